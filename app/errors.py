@@ -1,4 +1,4 @@
-"""What the service refuses, and why. `app.problems` turns these into replies."""
+"""What the service refuses, and why. `app.http.problems` turns these into replies."""
 
 
 class ServiceError(Exception):

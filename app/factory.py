@@ -14,13 +14,13 @@ from app.cohorts.routes import router as cohorts
 from app.effects.routes import router as effects
 from app.health.metrics import Metrics
 from app.health.routes import router as health
+from app.http.middleware import ObserveRequests
+from app.http.openapi import complete_openapi
+from app.http.problems import add_problem_handlers
+from app.http.routing import guarded_router, requires
 from app.jobs.routes import router as jobs
-from app.middleware import ObserveRequests
-from app.openapi import complete_openapi
 from app.predictions.routes import router as predictions
-from app.problems import add_problem_handlers
 from app.registry.routes import router as registry
-from app.routing import guarded_router, requires
 from app.scorings.routes import router as scorings
 from app.services import Services
 from app.trainings.routes import router as trainings

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from app.auth.service import Keys
 from app.database import Database
+from app.database.migrate import migrate
 from app.jobs.queue import JobQueue
-from app.migrate import migrate
 from app.registry.cache import ModelCache
 from app.settings import Settings
 from app.storage.files import Storage

@@ -14,7 +14,7 @@ from benchmarks import peers
 from benchmarks.cohorts import COHORTS
 from benchmarks.repetitions import print_table
 from jssl.evaluation import brier_scores
-from jssl.learners.data import stratified_folds
+from jssl.fitting.data import stratified_folds
 from jssl.outcome import parse_outcome
 
 OUTER_FOLDS = 5

@@ -1,4 +1,4 @@
-"""Run by `app.migrate`, which supplies the connection and holds the writers' lock."""
+"""Run by `app.database.migrate`, which supplies the connection and holds the writers' lock."""
 
 from alembic import context
 

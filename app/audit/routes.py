@@ -6,9 +6,9 @@ from fastapi import Query
 
 from app.audit.tables import AuditEvent
 from app.auth.roles import Role
-from app.paging import Page, PagingDep
-from app.routing import ServicesDep, guarded_router, requires
-from app.schemas import Reply
+from app.http.paging import Page, PagingDep
+from app.http.routing import ServicesDep, guarded_router, requires
+from app.http.schemas import Reply
 
 router = guarded_router("Access")
 

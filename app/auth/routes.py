@@ -3,7 +3,7 @@ from pydantic import BaseModel
 
 from app.auth.access import identify
 from app.auth.roles import Role
-from app.routing import ServicesDep, guarded_router, requires
+from app.http.routing import ServicesDep, guarded_router, requires
 
 router = guarded_router("Access")
 

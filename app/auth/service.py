@@ -11,9 +11,9 @@ from app.audit.service import record
 from app.auth.roles import Caller, Role
 from app.auth.tables import ApiKey
 from app.database import Database, now
+from app.database.recent import Recent
 from app.errors import Conflict, NotFound, ServiceError
-from app.recent import Recent
-from app.schemas import NAME_PATTERN
+from app.http.schemas import NAME_PATTERN
 
 _FROM_ENVIRONMENT = "JSSL_ADMIN_KEY"
 

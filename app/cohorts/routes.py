@@ -8,9 +8,9 @@ from app.cohorts import service
 from app.cohorts.schemas import CohortReply, CohortSummary, CohortUpload, OutcomeQuestion
 from app.cohorts.store import find_cohort, read_cohort
 from app.cohorts.tables import Cohort
-from app.paging import Page, PagingDep
-from app.routing import ActorDep, ServicesDep, guarded_router, requires
-from app.schemas import EXAMPLE_NAME
+from app.http.paging import Page, PagingDep
+from app.http.routing import ActorDep, ServicesDep, guarded_router, requires
+from app.http.schemas import EXAMPLE_NAME
 from jssl.description import describe_outcome
 from jssl.outcome import parse_outcome
 from jssl.tables import ReadOptions

@@ -5,7 +5,7 @@ import orjson
 from fastapi import UploadFile
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from app.schemas import Reply, RequestBody
+from app.http.schemas import Reply, RequestBody
 from jssl.outcome import OutcomeSpec
 from jssl.tables import ReadOptions
 

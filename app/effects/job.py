@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import jssl
+from app.cohorts.store import read_cohort
 from app.jobs.context import JobContext
 from app.jobs.kinds import JobKind, Json
 
@@ -27,7 +28,8 @@ def plan_for(request: Json, frame: "pd.DataFrame") -> "EffectPlan":
 
 
 def _estimate(job: JobContext) -> Json:
-    effect = plan_for(job.request, job.read_cohort()).run(
+    frame = read_cohort(job.database, job.storage, job.cohort_id)
+    effect = plan_for(job.request, frame).run(
         progress=lambda step: job.progress(step.stage, step.fraction), checkpoints=job.checkpoints
     )
     return effect.model_dump(mode="json")

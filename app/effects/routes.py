@@ -5,10 +5,10 @@ from app.cohorts.store import read_cohort
 from app.effects.job import plan_for
 from app.effects.schemas import EffectRequest
 from app.errors import NotFound
+from app.http.routing import ActorDep, ServicesDep, guarded_router, requires
 from app.jobs.schemas import IdempotencyKey, JobReply
 from app.jobs.service import find_job, submit_job
 from app.jobs.tables import Job
-from app.routing import ActorDep, ServicesDep, guarded_router, requires
 from app.trainings.limits import check_limits
 from jssl.effects import TreatmentEffect
 

@@ -2,7 +2,7 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from app.schemas import EXAMPLE_NAME, CohortId, RequestBody
+from app.http.schemas import EXAMPLE_NAME, CohortId, RequestBody
 from app.trainings.schemas import Learners
 from app.validations.schemas import Times
 from jssl.covariates import CovariateOverride

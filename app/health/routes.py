@@ -5,8 +5,8 @@ from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
 
 from app.auth.roles import Role
+from app.http.routing import ServicesDep, guarded_router, requires
 from app.jobs.heartbeats import live_workers
-from app.routing import ServicesDep, guarded_router, requires
 
 router = guarded_router("Health")
 

@@ -9,7 +9,7 @@ import queue
 import signal
 import sys
 
-from app.processes import follow_parent
+from app.jobs.processes import follow_parent
 
 
 def main(niceness: int) -> None:

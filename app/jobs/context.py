@@ -2,19 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from app.cohorts.store import read_cohort
 from app.database import Database
-from app.registry.store import find_version, read_model
 from app.settings import Settings
 from app.storage import layout
 from app.storage.files import Storage, StoredMapping
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from jssl.model import RiskModel
 
 
 @dataclass(frozen=True)
@@ -37,11 +30,3 @@ class JobContext:
     def output_folder(self) -> str:
         """For files about patients. Kept if the job succeeds, until the cohort is deleted."""
         return layout.output_folder(self.cohort_id, self.id)
-
-    def read_cohort(self) -> "pd.DataFrame":
-        return read_cohort(self.database, self.storage, self.cohort_id)
-
-    def read_model(self, name: str, version: int) -> "RiskModel":
-        with self.database.read() as session:
-            stored = find_version(session, name, str(version))
-        return read_model(self.storage, stored)

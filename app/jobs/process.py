@@ -8,7 +8,7 @@ from contextlib import suppress
 import orjson
 
 from app.jobs.kinds import Json
-from app.processes import describe_exit, start_module
+from app.jobs.processes import describe_exit, start_module
 
 
 class ComputeProcess:

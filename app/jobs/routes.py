@@ -4,12 +4,12 @@ import sqlalchemy as sa
 from fastapi import Query
 
 from app.auth.roles import Role
+from app.http.paging import Page, PagingDep
+from app.http.routing import ActorDep, ServicesDep, guarded_router, requires
+from app.http.schemas import NAME_PATTERN
 from app.jobs.schemas import JobReply
 from app.jobs.service import cancel_job, find_job
 from app.jobs.tables import Job, JobState
-from app.paging import Page, PagingDep
-from app.routing import ActorDep, ServicesDep, guarded_router, requires
-from app.schemas import NAME_PATTERN
 
 router = guarded_router("Jobs", prefix="/v1/jobs")
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 from fastapi import Header
 from pydantic import Field
 
+from app.http.schemas import Reply
 from app.jobs.tables import JobState
-from app.schemas import Reply
 
 IdempotencyKey = Annotated[
     str | None,

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from app.database import Database, new_id
 from app.jobs.heartbeats import retire
-from app.processes import describe_exit, start_module
+from app.jobs.processes import describe_exit, start_module
 
 logger = logging.getLogger(__name__)
 

@@ -13,11 +13,11 @@ from pydantic import ValidationError
 from app.auth.roles import Role
 from app.fhir.assessments import assess
 from app.fhir.negotiation import FHIR_MEDIA_TYPE, FHIR_RESPONSES, wants_fhir
+from app.http.routing import DirectRoute, guarded_router, requires
+from app.http.schemas import EXAMPLE_ALIAS, EXAMPLE_NAME
 from app.predictions import schemas, service
 from app.predictions.schemas import PredictionReply, PredictionRequest
 from app.registry.dependencies import VERSION_PATH
-from app.routing import DirectRoute, guarded_router, requires
-from app.schemas import EXAMPLE_ALIAS, EXAMPLE_NAME
 from app.services import Services
 
 router = guarded_router("Predictions", DirectRoute, prefix=f"{VERSION_PATH}/predict")

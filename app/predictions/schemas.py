@@ -4,7 +4,7 @@ from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, InstanceOf, WithJsonSchema
 
-from app.schemas import RequestBody
+from app.http.schemas import RequestBody
 
 Curve = list[float]
 Curves = TypeVar("Curves")

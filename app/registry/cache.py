@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from app.database import Database
+from app.database.recent import Recent
 from app.errors import DamagedFile
-from app.recent import Recent
 from app.registry.store import find_version, read_model
 from app.registry.tables import ModelVersion
 from app.storage.files import Storage

@@ -4,10 +4,10 @@ from typing import Annotated
 
 from fastapi import Depends, Path
 
+from app.http.routing import ServicesDep
+from app.http.schemas import EXAMPLE_ALIAS, EXAMPLE_NAME
 from app.registry.store import find_version
 from app.registry.tables import ModelVersion
-from app.routing import ServicesDep
-from app.schemas import EXAMPLE_ALIAS, EXAMPLE_NAME
 
 VERSION_PATH = "/v1/models/{name}/versions/{ref}"
 

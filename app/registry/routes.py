@@ -4,7 +4,9 @@ import sqlalchemy as sa
 from fastapi import Path, Query, Response, UploadFile
 
 from app.auth.roles import Role
-from app.paging import Page, PagingDep
+from app.http.paging import Page, PagingDep
+from app.http.routing import ActorDep, ServicesDep, guarded_router, requires
+from app.http.schemas import EXAMPLE_ALIAS, EXAMPLE_NAME, NAME_PATTERN
 from app.registry import service
 from app.registry.aliases import move_alias
 from app.registry.dependencies import VERSION_PATH, ModelName, VersionDep, VersionRef
@@ -20,8 +22,6 @@ from app.registry.schemas import (
 )
 from app.registry.store import LATEST, find_version
 from app.registry.tables import AliasMove, ModelVersion
-from app.routing import ActorDep, ServicesDep, guarded_router, requires
-from app.schemas import EXAMPLE_ALIAS, EXAMPLE_NAME, NAME_PATTERN
 
 router = guarded_router("Registry")
 

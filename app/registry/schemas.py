@@ -3,8 +3,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AliasPath, BaseModel, BeforeValidator, Field, StringConstraints
 
-from app.paging import Page
-from app.schemas import LARGEST_INTEGER, Reply, RequestBody
+from app.http.paging import Page
+from app.http.schemas import LARGEST_INTEGER, Reply, RequestBody
 from jssl.records import Failure, SetRecord, TrainingRecord
 
 _NO_NUL = r"^[^\x00]*$"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
+from app.database import Database
 from app.errors import NotFound
 from app.registry.tables import Alias, ModelVersion
 from app.storage.files import Storage
@@ -42,3 +43,9 @@ def read_model(storage: Storage, version: ModelVersion) -> "RiskModel":
 
     content = storage.read_checked(version.artifact_key, version.artifact_sha256)
     return read_artifact(io.BytesIO(content), max_bytes=_ANY_SIZE)
+
+
+def read_version(database: Database, storage: Storage, name: str, version: int) -> "RiskModel":
+    with database.read() as session:
+        stored = find_version(session, name, str(version))
+    return read_model(storage, stored)

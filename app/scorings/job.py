@@ -2,8 +2,10 @@
 
 from typing import IO, cast
 
+from app.cohorts.store import read_cohort
 from app.jobs.context import JobContext
 from app.jobs.kinds import JobKind, Json
+from app.registry.store import read_version
 from app.scorings.parts import PartWriter
 from app.scorings.schemas import ScoringOptions
 
@@ -13,8 +15,8 @@ def _score(job: JobContext) -> Json:
 
     request = job.request
     options = ScoringOptions(**{name: request[name] for name in ScoringOptions.model_fields})
-    model = job.read_model(request["model"], request["version"])
-    scoring = Scoring(model, job.read_cohort(), options)
+    model = read_version(job.database, job.storage, request["model"], request["version"])
+    scoring = Scoring(model, read_cohort(job.database, job.storage, job.cohort_id), options)
     file = PartWriter(job.storage, job.output_folder)
     scoring.write(cast(IO[bytes], file), lambda fraction: job.progress("scoring", fraction))
     file.finish()

@@ -1,10 +1,10 @@
 from fastapi.responses import StreamingResponse
 
 from app.auth.roles import Role
+from app.http.routing import ActorDep, ServicesDep, guarded_router, requires
 from app.jobs.schemas import IdempotencyKey, JobReply
 from app.jobs.tables import Job
 from app.registry.dependencies import VERSION_PATH, VersionDep
-from app.routing import ActorDep, ServicesDep, guarded_router, requires
 from app.scorings import service
 from app.scorings.schemas import ScoringRequest
 

@@ -2,7 +2,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field, StrictFloat
 
-from app.schemas import EXAMPLE_NAME, CohortId, RequestBody
+from app.http.schemas import EXAMPLE_NAME, CohortId, RequestBody
 
 _EXAMPLE: Any = {"cohort_id": EXAMPLE_NAME, "times": [12, 36]}
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy.orm import Session
 
-from app.cohorts.store import find_cohort
+from app.cohorts.store import find_cohort, read_cohort
 from app.cohorts.tables import SIMULATED_PREFIX, Cohort
 from app.jobs.context import JobContext
 from app.jobs.kinds import JobKind, Json
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def _train(job: JobContext) -> Json:
     from jssl.artifact import write_artifact
 
-    frame = job.read_cohort()
+    frame = read_cohort(job.database, job.storage, job.cohort_id)
     estimator = estimator_for(job.request, progress=lambda p: job.progress(p.stage, p.fraction))
     model = estimator.fit(frame, frame, checkpoints=job.checkpoints).model_
     with job.database.read() as session:

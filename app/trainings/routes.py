@@ -1,9 +1,9 @@
 from typing import Any
 
 from app.auth.roles import Role
+from app.http.routing import ActorDep, ServicesDep, guarded_router, requires
 from app.jobs.schemas import IdempotencyKey, JobReply
 from app.jobs.tables import Job
-from app.routing import ActorDep, ServicesDep, guarded_router, requires
 from app.trainings.schemas import LearnerCatalog, TrainingRequest
 from app.trainings.service import submit_training
 from jssl.learners import describe_learners

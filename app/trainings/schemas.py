@@ -2,8 +2,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from app.http.schemas import EXAMPLE_NAME, CohortId, Name, RequestBody
 from app.registry.schemas import Description, Tags
-from app.schemas import EXAMPLE_NAME, CohortId, Name, RequestBody
 from jssl.covariates import CovariateOverride
 from jssl.outcome import OutcomeSpec
 

@@ -1,18 +1,21 @@
 """The job that validates a version, and stores the report with it."""
 
+from functools import partial
+
 from sqlalchemy.orm import Session
 
-from app.cohorts.store import find_cohort
+from app.cohorts.store import find_cohort, read_cohort
 from app.jobs.context import JobContext
 from app.jobs.kinds import JobKind, Json
 from app.jobs.tables import Job
-from app.registry.store import find_version
+from app.registry.store import find_version, read_version
 from app.validations.planning import plan_for
 from app.validations.tables import StoredValidation
 
 
 def _validate(job: JobContext) -> Json:
-    plan = plan_for(job.request, job.read_cohort(), job.read_model)
+    frame = read_cohort(job.database, job.storage, job.cohort_id)
+    plan = plan_for(job.request, frame, partial(read_version, job.database, job.storage))
     report = plan.run(
         progress=lambda step: job.progress(step.stage, step.fraction), checkpoints=job.checkpoints
     )

@@ -4,11 +4,11 @@ from sqlalchemy.orm import defer
 
 from app.audit.service import record
 from app.auth.roles import Role
+from app.http.paging import Page, PagingDep
+from app.http.routing import ActorDep, ServicesDep, guarded_router, requires
 from app.jobs.schemas import IdempotencyKey, JobReply
 from app.jobs.tables import Job
-from app.paging import Page, PagingDep
 from app.registry.dependencies import VERSION_PATH, VersionDep
-from app.routing import ActorDep, ServicesDep, guarded_router, requires
 from app.validations.schemas import ValidationReply, ValidationRequest, ValidationSummary
 from app.validations.service import find_validation, submit_validation, validations_of
 from app.validations.tables import StoredValidation

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field
 
-from app.schemas import EXAMPLE_NAME, LARGEST_INTEGER, CohortId, Name, Reply, RequestBody
+from app.http.schemas import EXAMPLE_NAME, LARGEST_INTEGER, CohortId, Name, Reply, RequestBody
 from app.trainings.schemas import Learners
 from jssl.evaluation import Validation, ValidationOptions
 from jssl.evaluation.reports import Method

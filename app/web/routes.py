@@ -6,7 +6,7 @@ from fastapi import Request, Response
 from fastapi.staticfiles import StaticFiles
 
 from app.auth.roles import Role
-from app.routing import guarded_router, requires
+from app.http.routing import guarded_router, requires
 
 router = guarded_router("Pages", include_in_schema=False)
 

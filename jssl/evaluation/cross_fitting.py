@@ -9,7 +9,7 @@ import numpy as np
 
 from jssl.covariates import Patients
 from jssl.errors import DataError
-from jssl.learners.data import stratified_folds
+from jssl.fitting.data import stratified_folds
 from jssl.model import Output, RiskModel
 from jssl.outcome import Outcome
 from jssl.progress import Progress, Reporter, reporting

@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from jssl.arrays import Floats, Integers
+from jssl.fitting.data import TransitionData
 from jssl.fitting.design import Design
 from jssl.fitting.partial_likelihood import RiskSets, bounded
 from jssl.hazards import ProportionalHazard
-from jssl.learners.data import TransitionData
 
 MAX_JUMPS = 2000
 MAX_STRATA = 500

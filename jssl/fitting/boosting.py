@@ -1,7 +1,7 @@
 """Boosting a piecewise hazard with XGBoost, and reading its documented JSON model."""
 
 import json
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 import xgboost
@@ -9,21 +9,27 @@ import xgboost
 from jssl.arrays import Floats, Integers, Singles
 from jssl.fitting.baseline import nelson_aalen
 from jssl.fitting.coarsening import Intervals, make_bins
+from jssl.fitting.data import TransitionData
 from jssl.fitting.partial_likelihood import RiskSets
 from jssl.hazards import BoostedHazard, Hazard
 from jssl.hazards.bins import MAX_BINS
 from jssl.hazards.boosted import with_interval
 from jssl.hazards.trees import Trees
-from jssl.learners.data import TransitionData
-
-if TYPE_CHECKING:
-    from jssl.learners.boosting import GradientBoosting
 
 _FEWEST_EVENTS = 10
 _HELD_OUT_ONE_IN = 5
 
 
-def boost(data: TransitionData, options: "GradientBoosting") -> Hazard:
+class Options(Protocol):
+    covariates: tuple[str, ...] | None
+    n_trees: int
+    learning_rate: float
+    max_depth: int
+    n_intervals: int
+    patience: int
+
+
+def boost(data: TransitionData, options: Options) -> Hazard:
     bins = make_bins(data, data.columns(options.covariates))
     if not len(bins) or data.event.sum() < _FEWEST_EVENTS:
         return nelson_aalen(data)
@@ -69,7 +75,7 @@ def _periods(
 
 
 def _train(
-    fitted: xgboost.DMatrix, checked: xgboost.DMatrix, options: "GradientBoosting", seed: int
+    fitted: xgboost.DMatrix, checked: xgboost.DMatrix, options: Options, seed: int
 ) -> xgboost.Booster | None:
     """The booster at its best round; None if no round beats the cohort's own hazard."""
     parameters = {

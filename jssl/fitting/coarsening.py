@@ -6,8 +6,8 @@ import numpy as np
 
 from jssl.arrays import Floats, Integers
 from jssl.fitting.baseline import nelson_aalen
+from jssl.fitting.data import TransitionData
 from jssl.hazards.bins import MAX_BINS, Bins
-from jssl.learners.data import TransitionData
 
 
 def make_bins(data: TransitionData, columns: list[int]) -> Bins:

@@ -4,12 +4,12 @@ import numpy as np
 
 from jssl.arrays import Floats
 from jssl.fitting.baseline import Stratification, proportional_hazard
+from jssl.fitting.data import TransitionData
 from jssl.fitting.design import Design
 from jssl.fitting.newton import maximize
 from jssl.fitting.rank import independent_terms
 from jssl.hazards import ProportionalHazard
 from jssl.hazards.terms import INDICATOR, Terms
-from jssl.learners.data import TransitionData
 
 # The normal prior that replaces a divergent estimate: the SD of the log hazard ratio of a level,
 # or of two SDs of a number.

@@ -7,8 +7,8 @@ import sklearn
 from sksurv.linear_model import CoxnetSurvivalAnalysis
 
 from jssl.arrays import Flags, Floats, Integers
+from jssl.fitting.data import TransitionData
 from jssl.fitting.tuning import best_on_path, tuning_rows
-from jssl.learners.data import TransitionData
 
 _PATH_LENGTH = 30
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from jssl.arrays import Flags, Floats
+from jssl.fitting.data import TransitionData
 from jssl.fitting.rank import independent_terms
 from jssl.hazards.terms import INDICATOR, LINEAR, Terms
-from jssl.learners.data import TransitionData
 
 Term = tuple[int, int, list[float]]
 

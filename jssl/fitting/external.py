@@ -12,11 +12,11 @@ from jssl.arrays import Floats
 from jssl.fitting import failure_time
 from jssl.fitting.baseline import nelson_aalen
 from jssl.fitting.coxnet import survival_target
+from jssl.fitting.data import TransitionData
 from jssl.fitting.design import Design, linear_design
 from jssl.hazards import Hazard, ProportionalHazard
 from jssl.hazards.base import LARGEST_LOG_RATE
 from jssl.hazards.terms import INDICATOR, LEVEL, Terms
-from jssl.learners.data import TransitionData
 
 _PROBES = 50
 

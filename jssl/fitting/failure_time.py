@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from jssl.arrays import Floats
+from jssl.fitting.data import TransitionData
 from jssl.fitting.design import Design, linear_design
 from jssl.hazards import ParametricHazard
-from jssl.learners.data import TransitionData
 
 # Each distribution's fitter, its location and shape parameters, and the sign that turns the log
 # shape into the log scale.

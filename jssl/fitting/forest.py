@@ -4,11 +4,11 @@ import numpy as np
 
 from jssl.arrays import Floats, Integers
 from jssl.fitting.coarsening import Intervals
+from jssl.fitting.data import TransitionData
 from jssl.fitting.tree_growing import grow_trees
 from jssl.hazards import ForestHazard
 from jssl.hazards.bins import Bins
 from jssl.hazards.trees import Trees
-from jssl.learners.data import TransitionData
 
 _INTERVALS_WITHIN_HORIZON = 16
 _INTERVALS_BEYOND_HORIZON = 4

@@ -3,9 +3,9 @@
 import numpy as np
 
 from jssl.arrays import Floats
+from jssl.fitting.data import TransitionData
 from jssl.fitting.design import Design, Term, plain_terms
 from jssl.hazards.terms import SPLINE_CUBIC, SPLINE_LINEAR
-from jssl.learners.data import TransitionData
 
 _FEWEST_DISTINCT_VALUES = 8
 _CLIPPED_SHARE = 0.005

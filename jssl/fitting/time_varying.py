@@ -6,13 +6,13 @@ from scipy.linalg import block_diag
 from jssl.arrays import Floats
 from jssl.fitting.baseline import curve, kept_times
 from jssl.fitting.coarsening import event_quantiles
+from jssl.fitting.data import TransitionData
 from jssl.fitting.design import Design
 from jssl.fitting.newton import climb
 from jssl.fitting.partial_likelihood import RiskSets, bounded
 from jssl.fitting.tuning import best_strength, tuned_ridge
 from jssl.hazards import Hazard, TimeVaryingHazard
 from jssl.hazards.terms import SPLINE_CUBIC
-from jssl.learners.data import TransitionData
 
 _FEWEST_EVENTS = 10
 # However strong the effects, their drift has a prior SD of at most 0.16 per SD of a covariate.

@@ -6,11 +6,11 @@ import numpy as np
 
 from jssl.arrays import Floats, Integers
 from jssl.fitting.baseline import nelson_aalen, proportional_hazard
+from jssl.fitting.data import TransitionData
 from jssl.fitting.design import Design
 from jssl.fitting.newton import maximize, solve
 from jssl.fitting.partial_likelihood import RiskSets
 from jssl.hazards import ProportionalHazard
-from jssl.learners.data import TransitionData
 
 # With fewer events there is nothing to tune on, and a tuned learner ignores the covariates.
 FEWEST_EVENTS = 3

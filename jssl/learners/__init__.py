@@ -1,10 +1,10 @@
 """Learners, one to a file: each takes the rows of one transition and returns a hazard."""
 
+from jssl.fitting.data import TransitionData
 from jssl.learners.base import Learner
 from jssl.learners.boosting import GradientBoosting
 from jssl.learners.catalog import PRESETS, describe_learners
 from jssl.learners.cox import Cox
-from jssl.learners.data import TransitionData
 from jssl.learners.external import External
 from jssl.learners.failure_time import LogLogistic, LogNormal, Weibull
 from jssl.learners.forest import RandomForest

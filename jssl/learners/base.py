@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Protocol, runtime_checkab
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from jssl.learners.data import TransitionData
+from jssl.fitting.data import TransitionData
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from jssl.learners.data import TransitionData
+from jssl.fitting.data import TransitionData
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard

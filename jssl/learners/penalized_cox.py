@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from pydantic import Field
 
+from jssl.fitting.data import TransitionData
 from jssl.learners.base import BuiltInLearner, InnerFolds
 from jssl.learners.cox import Cox
-from jssl.learners.data import TransitionData
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard

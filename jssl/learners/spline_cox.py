@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
+from jssl.fitting.data import TransitionData
 from jssl.learners.base import BuiltInLearner, InnerFolds
-from jssl.learners.data import TransitionData
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard

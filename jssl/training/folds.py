@@ -9,7 +9,7 @@ import numpy as np
 
 from jssl.arrays import Floats, Integers
 from jssl.errors import DataError
-from jssl.learners.data import stratified_folds
+from jssl.fitting.data import stratified_folds
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,8 +22,8 @@ import jssl
 from app.auth.roles import KEY_ROLES
 from app.auth.service import Keys
 from app.database import Database
+from app.database.migrate import migrate
 from app.factory import create_app
-from app.migrate import migrate
 from app.services import open_services
 from app.settings import Settings
 

@@ -6,7 +6,7 @@ from fastapi.routing import APIRoute, iter_route_contexts
 
 from app.auth.service import Keys
 from app.factory import create_app
-from app.routing import GuardedRoute, guarded_router
+from app.http.routing import GuardedRoute, guarded_router
 from app.services import open_services
 from app.settings import Settings
 from tests.service.harness import Api, ok, refused, wait_until

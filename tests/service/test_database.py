@@ -8,8 +8,8 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from app.database import Database
+from app.database.migrate import migrate
 from app.errors import SetupError
-from app.migrate import migrate
 from app.registry.tables import RegisteredModel
 from app.tables import metadata
 from tests.service.harness import ok, refused

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from app.demo import DEMOS
+from app.cli.demo import DEMOS
 from tests.service.harness import Site, ok
 
 

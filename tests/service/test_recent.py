@@ -2,12 +2,12 @@ import asyncio
 import threading
 from types import SimpleNamespace
 
-from app.recent import Recent
+from app.database.recent import Recent
 
 
 def test_an_answer_is_reused_but_never_for_a_second(monkeypatch):
     clock = SimpleNamespace(now=0.0)
-    monkeypatch.setattr("app.recent.time", SimpleNamespace(monotonic=lambda: clock.now))
+    monkeypatch.setattr("app.database.recent.time", SimpleNamespace(monotonic=lambda: clock.now))
     recent = Recent(lambda _: clock.now)
 
     async def ages():

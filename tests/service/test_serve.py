@@ -8,8 +8,8 @@ import sys
 import pytest
 
 from app.cli import main
+from app.cli.serve import bind, check_keys
 from app.errors import SetupError
-from app.serve import bind, check_keys
 from app.services import open_services
 from app.settings import Settings
 from tests.service.harness import ROOT, endless_training, is_gone, ok, risks, wait_until

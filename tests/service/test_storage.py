@@ -6,8 +6,8 @@ import pytest
 import sqlalchemy as sa
 
 from app.database import now
+from app.database.migrate import migrate
 from app.errors import DamagedFile
-from app.migrate import migrate
 from app.storage.files import Storage, StoredMapping, sha256
 from app.storage.service import erase_due_folders, store_with_row
 from app.storage.tables import Erasure

@@ -138,5 +138,5 @@ def test_help_imports_nothing_heavy():
     run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "--horizon" in run.stdout
-    assert "app.client.commands" in imported
+    assert "app.cli.client.commands" in imported
     assert not imported & {"numpy", "pandas", "pydantic", "httpx", "sqlalchemy", "fastapi"}

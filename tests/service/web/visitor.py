@@ -5,7 +5,7 @@ import re
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from app.demo import DEMOS
+from app.cli.demo import DEMOS
 
 _DEMO = next(demo for demo in DEMOS if demo.name == "kidney-demo")
 KIDNEY_TRAINING = {

@@ -33,7 +33,7 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def _open_keys() -> Iterator["Keys"]:
     from app.auth.service import Keys
     from app.database import Database
-    from app.migrate import migrate
+    from app.database.migrate import migrate
     from app.settings import read_settings
 
     with closing(Database(read_settings().database_location)) as database:

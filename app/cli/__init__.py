@@ -4,16 +4,15 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from app import commands as service_commands
-from app.auth import commands as key_commands
-from app.client import commands as client_commands
+from app.cli import keys, service
+from app.cli.client import commands as client_commands
 from app.errors import ServiceError
 from jssl.errors import DataError
 
 # Each adds its subparsers, with a `run` default that takes the arguments.
 _COMMAND_GROUPS = [
-    service_commands.add_commands,
-    key_commands.add_commands,
+    service.add_commands,
+    keys.add_commands,
     client_commands.add_commands,
 ]
 

@@ -17,7 +17,7 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
         parser = commands.add_parser(
             name, help=purpose, description=purpose, epilog=f"example: jssl {name} {example}"
         )
-        parser.set_defaults(run=partial(_run, f"app.client.{runner}"))
+        parser.set_defaults(run=partial(_run, f"app.cli.client.{runner}"))
         parser.add_argument("--json", action="store_true", help="print the result as JSON")
         return parser
 

@@ -8,8 +8,8 @@ from typing import IO, Any, TypeVar
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
-from app.client import display, options
-from app.client.options import Json
+from app.cli.client import display, options
+from app.cli.client.options import Json
 from app.errors import ServiceError
 from app.predictions.schemas import PredictionRequest
 from app.predictions.service import predict

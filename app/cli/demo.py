@@ -15,13 +15,13 @@ from app.cohorts.service import create_cohort
 from app.cohorts.store import find_cohort
 from app.cohorts.tables import SIMULATED_PREFIX
 from app.errors import NotFound, ServiceError
+from app.http.schemas import EXAMPLE_ALIAS, EXAMPLE_NAME
 from app.jobs.service import find_job
 from app.jobs.tables import UNFINISHED, Job
 from app.predictions.service import SIMULATED_NOTICE
 from app.registry.aliases import move_alias
 from app.registry.store import find_version
 from app.registry.tables import ModelVersion
-from app.schemas import EXAMPLE_ALIAS, EXAMPLE_NAME
 from app.services import Services
 from app.trainings.schemas import TrainingRequest
 from app.trainings.service import submit_training

@@ -15,7 +15,7 @@ from app.errors import SetupError
 
 
 def alembic_config(connection: sa.Connection) -> Config:
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     # A wheel holds the migrations inside the package, and a checkout beside it.
     folder = package / "migrations"
     if not folder.is_dir():

@@ -5,7 +5,7 @@ from argparse import Namespace
 from importlib import import_module
 from pathlib import Path
 
-from app.client import display, options
+from app.cli.client import display, options
 from app.errors import ServiceError
 
 
@@ -18,7 +18,7 @@ def predict(arguments: Namespace) -> int:
     is_table = len(words) == 1 and ("=" not in words[0] or Path(words[0]).is_file())
     if arguments.out and not is_table:
         raise ServiceError("--out is for a table. For one patient, redirect the output.")
-    source = import_module("app.client.local" if is_saved else "app.client.remote")
+    source = import_module("app.cli.client.local" if is_saved else "app.cli.client.remote")
 
     if not is_table:
         reply = source.predict_patient(arguments, _patient(words))

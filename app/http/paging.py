@@ -9,7 +9,7 @@ from fastapi import Depends, Query, Request
 from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
 
-from app.schemas import LARGEST_INTEGER
+from app.http.schemas import LARGEST_INTEGER
 
 Item = TypeVar("Item")
 

@@ -6,8 +6,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import IO
 
-from app.client import display, options
-from app.client.server import Json, Server, version_path
+from app.cli.client import display, options
+from app.cli.client.server import Json, Server, version_path
 from app.errors import ServiceError
 
 

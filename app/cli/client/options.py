@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from app.client.commands import comma_list
+from app.cli.client.commands import comma_list
 from app.errors import ServiceError
 
 Json = dict[str, Any]

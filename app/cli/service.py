@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 
-from app.processes import follow_parent
+from app.jobs.processes import follow_parent
 
 
 def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -22,7 +22,7 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def _serve(arguments: argparse.Namespace) -> None:
-    from app.serve import serve
+    from app.cli.serve import serve
     from app.settings import read_settings
 
     serve(

@@ -1,6 +1,6 @@
 """What a learner is given: the training rows of one transition."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -16,8 +16,13 @@ if TYPE_CHECKING:
 class TransitionData:
     """Rows in order of time, with no gaps. A factor's values are its level numbers.
 
-    `patient` identifies a row's patient, who occurs more than once in a bootstrap sample.
-    `usable` lists the columns of `values` that the learner may use.
+    `patient` numbers a row's patient or group, whose rows must stay together in any resampling.
+    `usable` lists the columns of `values` that the learner may use. `gap_columns` maps a column
+    to one more, which is 1 where its value was imputed.
+
+    The rest is None unless the design has it. A row is at risk in (`entry`, `time`]. `weight` is
+    a sampling weight, with mean 1. `other_event` marks the rows that end in another cause, where
+    times are so coarse that these must leave a tie gradually too.
     """
 
     values: Floats
@@ -29,6 +34,10 @@ class TransitionData:
     horizon: float
     seed: int
     warnings: list[str] = field(default_factory=list)
+    gap_columns: Mapping[int, int] = field(default_factory=dict)
+    entry: Floats | None = None
+    weight: Floats | None = None
+    other_event: Flags | None = None
 
     def __len__(self) -> int:
         return len(self.time)
@@ -40,6 +49,10 @@ class TransitionData:
     def columns(self, names: Sequence[str] | None = None) -> list[int]:
         """The usable columns with those names; all of them for None."""
         return [c for c in self.usable if names is None or self.covariates[c].name in names]
+
+    def with_gaps(self, columns: Sequence[int]) -> list[int]:
+        """Those columns, then the ones that mark their gaps."""
+        return [*columns, *(self.gap_columns[c] for c in columns if c in self.gap_columns)]
 
     def names(self, columns: Sequence[int] | Integers) -> str:
         """Those covariates, listed for a message."""

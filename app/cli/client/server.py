@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 import httpx
 
-from app.client.display import progress_bar, remark
+from app.cli.client.display import progress_bar, remark
 from app.errors import ServiceError
 
 Json = dict[str, Any]

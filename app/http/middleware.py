@@ -9,8 +9,8 @@ import time
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.health.metrics import Metrics
+from app.http.problems import problem
 from app.logs import log_line, request_id
-from app.problems import problem
 
 _USABLE_ID = re.compile(rb"[A-Za-z0-9._-]{1,64}")
 _NO_SNIFFING = (b"x-content-type-options", b"nosniff")

@@ -10,7 +10,7 @@ import uvicorn
 
 import jssl
 from app.auth.access import is_loopback
-from app.demo import run_demos
+from app.cli.demo import run_demos
 from app.errors import SetupError
 from app.factory import create_app
 from app.jobs.supervisor import supervised_worker

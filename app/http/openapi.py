@@ -6,7 +6,7 @@ from fastapi import FastAPI
 from fastapi.routing import iter_route_contexts
 
 from app.auth.roles import Role
-from app.problems import PROBLEM_MEDIA_TYPE, ProblemDetails
+from app.http.problems import PROBLEM_MEDIA_TYPE, ProblemDetails
 
 _SCHEMAS = "#/components/schemas/"
 _PROBLEM = {PROBLEM_MEDIA_TYPE: {"schema": {"$ref": f"{_SCHEMAS}ProblemDetails"}}}

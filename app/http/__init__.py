@@ -1,0 +1,1 @@
+"""What every route shares: routing, problems, paging, middleware and the OpenAPI document."""
