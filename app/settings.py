@@ -23,6 +23,7 @@ class Settings(BaseSettings):
     cors_origins: Annotated[tuple[str, ...], NoDecode] = ()
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     model_cache_bytes: PositiveInt = GIB
+    smallest_count: PositiveInt = 5
 
     dask_address: str | None = None
     compute_niceness: Annotated[int, Field(ge=0, le=19)] = 10
@@ -32,7 +33,7 @@ class Settings(BaseSettings):
     max_unpacked_bytes: PositiveInt = 4 * GIB
     max_request_bytes: PositiveInt = 64 * MIB
     max_rows: PositiveInt = 5_000_000
-    max_columns: PositiveInt = 2_000
+    max_columns: PositiveInt = 25_000
     max_prediction_cells: PositiveInt = 2_000_000
     max_tuples: PositiveInt = 1_000_000
     max_trees: PositiveInt = 5_000

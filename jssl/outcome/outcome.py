@@ -79,12 +79,22 @@ class OutcomeSpec(BaseModel):
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """Each patient's time, and status: 0 for censored, or the number of a cause from 1."""
+    """Each patient's time, and status: 0 for censored, or the number of a cause from 1.
+
+    The rest is None unless the design has it. A patient is at risk in (`entry`, `time`]; `weight`
+    is a sampling weight; rows that share a number in `group` stay together in any resampling.
+    `terminal_time` and `terminal_event` follow the terminal cause past any other event.
+    """
 
     time: np.ndarray
     status: np.ndarray
     causes: tuple[str, ...]
     spec: OutcomeSpec
+    entry: np.ndarray | None = None
+    weight: np.ndarray | None = None
+    group: np.ndarray | None = None
+    terminal_time: np.ndarray | None = None
+    terminal_event: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.time)
@@ -94,7 +104,9 @@ class Outcome:
         return len(self.causes)
 
     def take(self, rows: Any) -> Self:
-        return replace(self, time=self.time[rows], status=self.status[rows])
+        arrays = {name: own for name, own in vars(self).items() if isinstance(own, np.ndarray)}
+        taken: dict[str, Any] = {name: own[rows] for name, own in arrays.items()}
+        return replace(self, **taken)
 
     # scikit-learn's cross-validation takes rows of anything that has a length and an index.
     __getitem__ = take
