@@ -18,6 +18,8 @@ Kind = Literal["numeric", "boolean", "categorical", "date", "mixed", "empty"]
 
 # The key in DataFrame.attrs of {column: {label: code}}, for files that label their values.
 VALUE_LABELS = "value_labels"
+# The key in DataFrame.attrs of {column: label}, for files that describe their columns.
+COLUMN_LABELS = "column_labels"
 MOST_ROWS_NAMED = 100
 MOST_LEVELS = 255
 # Nearly every number is written like this, and then none of the slower rules is needed.
