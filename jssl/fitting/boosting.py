@@ -1,10 +1,9 @@
 """Boosting a piecewise hazard with XGBoost, and reading its documented JSON model."""
 
 import json
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
-import xgboost
 
 from jssl.arrays import Floats, Integers, Singles
 from jssl.fitting.baseline import nelson_aalen
@@ -15,6 +14,9 @@ from jssl.hazards import BoostedHazard, Hazard
 from jssl.hazards.bins import MAX_BINS
 from jssl.hazards.boosted import with_interval
 from jssl.hazards.trees import Trees
+
+if TYPE_CHECKING:
+    import xgboost
 
 _FEWEST_EVENTS = 10
 _HELD_OUT_ONE_IN = 5
@@ -30,6 +32,8 @@ class Options(Protocol):
 
 
 def boost(data: TransitionData, options: Options) -> Hazard:
+    import xgboost
+
     bins = make_bins(data, data.columns(options.covariates))
     if not len(bins) or data.event.sum() < _FEWEST_EVENTS:
         return nelson_aalen(data)
@@ -75,9 +79,11 @@ def _periods(
 
 
 def _train(
-    fitted: xgboost.DMatrix, checked: xgboost.DMatrix, options: Options, seed: int
-) -> xgboost.Booster | None:
+    fitted: "xgboost.DMatrix", checked: "xgboost.DMatrix", options: Options, seed: int
+) -> "xgboost.Booster | None":
     """The booster at its best round; None if no round beats the cohort's own hazard."""
+    import xgboost
+
     parameters = {
         "objective": "count:poisson",
         "tree_method": "hist",
@@ -108,7 +114,7 @@ def _train(
     return booster[:best_rounds] if best_rounds else None
 
 
-def read_trees(booster: xgboost.Booster) -> tuple[Trees, Singles]:
+def read_trees(booster: "xgboost.Booster") -> tuple[Trees, Singles]:
     model = json.loads(booster.save_raw("json"))["learner"]["gradient_booster"]["model"]
     roots: list[int] = []
     nodes: list[tuple[int, int, int, int]] = []  # feature, right bins, child, leaf

@@ -1,5 +1,8 @@
 """Gradient-boosted hazards."""
 
+import sys
+from functools import cache
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from pydantic import Field
@@ -9,6 +12,26 @@ from jssl.learners.base import BuiltInLearner
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard
+
+
+@cache
+def why_unavailable() -> str | None:
+    """Why boosting cannot run here, with the remedy; None if it can. Imports XGBoost once."""
+    try:
+        import_module("xgboost")
+    except ModuleNotFoundError:
+        package = "xgboost" if sys.platform == "darwin" else "xgboost-cpu"
+        return f"XGBoost is not installed. For boosting, run `pip install {package}`."
+    except Exception as error:  # a native library that fails to load raises XGBoost's own error
+        remedy = {
+            "darwin": "run `brew install libomp`",
+            "win32": "install the Microsoft Visual C++ Redistributable",
+        }.get(sys.platform, "install libgomp")
+        return (
+            f"XGBoost cannot be loaded ({type(error).__name__}), usually for want of OpenMP. "
+            f"For boosting, {remedy} and start again."
+        )
+    return None
 
 
 class GradientBoosting(BuiltInLearner):
@@ -39,4 +62,6 @@ class GradientBoosting(BuiltInLearner):
     def fit(self, data: TransitionData) -> "Hazard":
         from jssl.fitting.boosting import boost
 
+        if reason := why_unavailable():
+            raise RuntimeError(reason)
         return boost(data, self)
