@@ -23,15 +23,14 @@ class Stratification:
 
     columns: Integers
     keys: Floats
-    order: Integers
+    order: Integers | slice
     risk_sets: RiskSets
 
     @classmethod
     def of(cls, data: TransitionData, names: Sequence[str] | None = None) -> "Stratification":
         columns = np.array(data.columns(names or ()), np.int64)
         if not len(columns):
-            pooled = RiskSets.pooled(data.time, data.event)
-            return cls(columns, np.zeros((0, 0)), np.arange(len(data)), pooled)
+            return cls(columns, np.zeros((0, 0)), slice(None), RiskSets.of(data))
         keys, stratum, sizes = np.unique(
             data.values[:, columns], axis=0, return_inverse=True, return_counts=True
         )
@@ -43,7 +42,7 @@ class Stratification:
                 "those get the baseline of all strata pooled."
             )
         order = np.argsort(stratum.ravel(), kind="stable")
-        risk_sets = RiskSets(data.time[order], data.event[order], np.append(0, sizes.cumsum()))
+        risk_sets = RiskSets.of(data).take(order, np.append(0, sizes.cumsum()))
         return cls(columns, np.ascontiguousarray(keys), order, risk_sets)
 
 
@@ -56,8 +55,7 @@ def proportional_hazard(
 ) -> ProportionalHazard:
     """Add Efron's baseline, up to the horizon, to fitted coefficients."""
     rate = np.exp(bounded(design.matrix @ coefficients))
-    pooled = RiskSets.pooled(data.time, data.event)
-    jumps, _ = pooled.hazard_jumps(rate)
+    jumps, _ = RiskSets.of(data).hazard_jumps(rate)
     times = kept_times(data.time, jumps, data.horizon)
     curves = [curve(data.time, jumps, times)]
     strata = strata or Stratification.of(data)

@@ -1,5 +1,7 @@
 """Cox regression in which each straight-line effect drifts over follow-up."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.linalg import block_diag
 
@@ -30,9 +32,7 @@ def fit_time_varying(
     # Rows are in order of time, so those who enter an interval are the last rows.
     entering = [slice(first, None) for first in (0, *data.time.searchsorted(ends[:-1], "right"))]
     risk_sets = [
-        RiskSets.pooled(
-            np.minimum(data.time[rows], end), data.event[rows] & (data.time[rows] <= end)
-        )
+        replace(RiskSets.of(data), event=data.event & (data.time <= end)).take(rows)
         for rows, end in zip(entering, ends, strict=True)
     ]
     n_terms = len(design.terms)

@@ -39,7 +39,7 @@ def best_on_path(
     the likelihood of all rows less that of the fitted rows, which keeps risk sets large
     (Verweij and van Houwelingen).
     """
-    risk_sets = RiskSets.pooled(data.time[rows], data.event[rows])
+    risk_sets = RiskSets.of(data).take(rows)
     fold, everyone = data.inner_folds(folds)[rows], np.ones(len(rows), bool)
     # The likelihood of one far outlier has no bound, and would choose the penalty for everyone.
     matrix = matrix[rows].clip(-_FARTHEST_SD, _FARTHEST_SD)
@@ -60,13 +60,13 @@ def tuned_ridge(
     if data.event.sum() < FEWEST_EVENTS or not len(design.terms):
         return nelson_aalen(data)
     strength = best_strength(data, design, penalty, folds)
-    fit = maximize(RiskSets.pooled(data.time, data.event), design.matrix, strength * penalty)
+    fit = maximize(RiskSets.of(data), design.matrix, strength * penalty)
     return proportional_hazard(data, design, fit.coefficients)
 
 
 def best_strength(data: TransitionData, design: Design, penalty: Floats, folds: int) -> float:
     def fit_path(rows: Integers) -> Floats:
-        risk_sets, matrix = RiskSets.pooled(data.time[rows], data.event[rows]), design.matrix[rows]
+        risk_sets, matrix = RiskSets.of(data).take(rows), design.matrix[rows]
         path = [np.zeros(len(design.terms))]
         for strength in _RIDGE_STRENGTHS:
             # Neighbouring solutions are so close that one Newton step reaches the next.

@@ -9,6 +9,8 @@ from jssl.fitting.data import TransitionData
 if TYPE_CHECKING:
     from jssl.hazards import Hazard
 
+EVERY_DESIGN = frozenset({"delayed_entry", "weights"})
+
 Strata = Annotated[
     tuple[str, ...] | None,
     Field(description="Covariates whose every combination gets a baseline hazard of its own."),
@@ -35,6 +37,7 @@ class BuiltInLearner(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     type: ClassVar[str]
+    supports: ClassVar[frozenset[str]] = frozenset()
     covariates: tuple[str, ...] | None = Field(
         default=None, description="The covariates to use. All of them by default."
     )

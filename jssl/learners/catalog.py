@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from jssl.errors import DataError, Problem
+from jssl.learners import boosting
 from jssl.learners.base import BuiltInLearner, Learner
 from jssl.learners.boosting import GradientBoosting
 from jssl.learners.cox import Cox
@@ -56,6 +57,15 @@ PRESETS: dict[str, dict[str, Learner]] = {
         "boosting": GradientBoosting(),
     },
 }
+
+
+def preset(name: str, n_rows: int, n_terms: int) -> tuple[dict[str, Learner], list[str]]:
+    """The preset's learners for a cohort of this shape, and notes on how they differ from it."""
+    learners, notes = dict(PRESETS[name]), []
+    if "boosting" in learners and (reason := boosting.why_unavailable()):
+        del learners["boosting"]
+        notes.append(f"The preset {name!r} ran without boosting. {reason}")
+    return learners, notes
 
 
 def from_spec(spec: Mapping[str, Any]) -> tuple[str, Learner]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from jssl.fitting.data import TransitionData
-from jssl.learners.base import BuiltInLearner, Strata
+from jssl.learners.base import EVERY_DESIGN, BuiltInLearner, Strata
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard
@@ -15,6 +15,7 @@ class Cox(BuiltInLearner):
     """Cox regression with main effects and Efron's rule for ties."""
 
     type = "cox"
+    supports = EVERY_DESIGN
     strata: Strata = None
     ridge: float = Field(
         default=0.0,

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from jssl.fitting.data import TransitionData
-from jssl.learners.base import BuiltInLearner, Strata
+from jssl.learners.base import EVERY_DESIGN, BuiltInLearner, Strata
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard
@@ -13,6 +13,7 @@ class NelsonAalen(BuiltInLearner):
     """One hazard for everyone, or one per stratum, with the Fleming-Harrington rule for ties."""
 
     type = "nelson_aalen"
+    supports = EVERY_DESIGN
     strata: Strata = None
 
     def fit(self, data: TransitionData) -> "Hazard":

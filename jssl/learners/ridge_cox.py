@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jssl.fitting.data import TransitionData
-from jssl.learners.base import BuiltInLearner, InnerFolds
+from jssl.learners.base import EVERY_DESIGN, BuiltInLearner, InnerFolds
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard
@@ -15,6 +15,7 @@ class RidgeCox(BuiltInLearner):
     """Cox regression with a ridge penalty tuned by inner cross-validation."""
 
     type = "ridge_cox"
+    supports = EVERY_DESIGN
     inner_folds: InnerFolds = 5
 
     def fit(self, data: TransitionData) -> "Hazard":

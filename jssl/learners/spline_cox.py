@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from jssl.fitting.data import TransitionData
-from jssl.learners.base import BuiltInLearner, InnerFolds
+from jssl.learners.base import EVERY_DESIGN, BuiltInLearner, InnerFolds
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard
@@ -19,6 +19,7 @@ class SplineCox(BuiltInLearner):
     """
 
     type = "spline_cox"
+    supports = EVERY_DESIGN
     n_knots: int = Field(
         default=4, ge=3, le=10, description="Knots per covariate, at its quantiles."
     )
