@@ -29,5 +29,7 @@ class StoredValidation(Base):
     method: Mapped[str]
     patients: Mapped[int]
     report: Mapped[dict[str, Any]]
+    # The report's serious findings and headline figures. None in a report from release 0.1.0.
+    conclusion: Mapped[dict[str, Any] | None] = mapped_column(sa.JSON(none_as_null=True))
     created_by: Mapped[str]
     created_at: Mapped[datetime] = mapped_column(default=now)
