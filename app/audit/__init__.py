@@ -1,1 +1,1 @@
-"""The record of who changed what."""
+"""The record of who changed what, who asked for predictions, and who took files away."""

@@ -1,5 +1,9 @@
+from collections.abc import Awaitable, Callable, Iterable
+from contextvars import ContextVar
 from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
+from typing import Any
 
 
 class Role(StrEnum):
@@ -22,6 +26,25 @@ KEY_ROLES = (Role.PREDICT, Role.TRAIN, Role.ADMIN)
 class Caller:
     name: str
     role: Role
+    projects: frozenset[str] | None = None
+    """None is every project."""
+    expires_at: datetime | None = None
+    rate_limit: int | None = None
+    """Requests a minute."""
 
+    def reaches(self, projects: Iterable[str] | None) -> bool:
+        """Whether all of these are the caller's too."""
+        if self.projects is None:
+            return True
+        return projects is not None and self.projects.issuperset(projects)
+
+
+TokenCheck = Callable[[Any, str], Awaitable[Caller | None]]
+"""From a request and its bearer token to a caller, or to None if the token is of another kind."""
 
 LOCAL_USER = Caller("(local)", Role.ADMIN)
+NOBODY = Caller("(nobody)", Role.PUBLIC, frozenset())
+SERVICE = Caller("(service)", Role.ADMIN)
+
+current_caller: ContextVar[Caller] = ContextVar("current_caller", default=SERVICE)
+"""Set for each request. Workers and commands act as the service itself."""
