@@ -13,7 +13,12 @@ import pandas as pd
 MISSING = frozenset(
     {"", ".", "na", "n/a", "n.a.", "nan", "nat", "null", "<na>", "\\n"}
     | {"#n/a", "#na", "#nv", "#null!", "#div/0!", "#value!", "#ref!", "#num!", "#name?"}
+    # TCGA, the GDC and SEER
+    | {"[not available]", "[not applicable]", "[not evaluated]", "[not reported]", "[unknown]"}
+    | {"[discrepancy]", "[pending]", "[completed]", "'--", "blank(s)"}
 )
+# In a column declared text these are levels: North America, a null genotype.
+POSSIBLE_LEVELS = frozenset({"na", "n/a", "n.a.", "nan", "nat", "null"})
 # Among words these can be levels: no treatment, a negative test.
 MISSING_AMONG_NUMBERS = frozenset(
     {"none", "?", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}

@@ -11,15 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from jssl.errors import DataError, Problem
-from jssl.tables import cells
+from jssl.tables import attributes, cells
 
 # "mixed" is a column of numbers in which some cells are something else, such as `<5`.
 Kind = Literal["numeric", "boolean", "categorical", "date", "mixed", "empty"]
 
-# The key in DataFrame.attrs of {column: {label: code}}, for files that label their values.
-VALUE_LABELS = "value_labels"
-# The key in DataFrame.attrs of {column: label}, for files that describe their columns.
-COLUMN_LABELS = "column_labels"
+VALUE_LABELS = attributes.VALUE_LABELS
+COLUMN_LABELS = attributes.COLUMN_LABELS
 MOST_ROWS_NAMED = 100
 MOST_LEVELS = 255
 # Nearly every number is written like this, and then none of the slower rules is needed.
@@ -56,26 +54,37 @@ class Levels:
         ]
 
 
-def as_text(column: pd.Series) -> pa.Array:
-    """Trimmed text, null where a cell is missing."""
+def as_text(column: pd.Series, levels: Iterable[str] = ()) -> pa.Array:
+    """Trimmed text, null where a cell is missing. Words among `levels` are kept, even `NA`."""
+    literal = column.attrs.get(attributes.LITERAL_WORDS, {}).get(column.name, ())
+    kept = cells.MISSING.intersection(word.lower() for word in (*literal, *levels))
+
+    def text_of(cell: object) -> str | None:
+        if kept and isinstance(cell, str) and cell.strip().lower() in kept:
+            return cell.strip()
+        return cells.text_of(cell)
+
+    if isinstance(column.dtype, pd.ArrowDtype) and column.dtype.kind == "U":
+        return _tidy(pa.array(column).cast(pa.string()), kept)
     if pd.api.types.infer_dtype(column) == "string":
         try:
             text = pa.array(column, type=pa.string(), from_pandas=True)
         except (pa.ArrowException, UnicodeError):
             pass
         else:
-            return _tidy(text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text)
+            return _tidy(text, kept)
     if column.dtype == object:  # not factorized, which would take True for 1
-        return pa.array([cells.text_of(cell) for cell in column], pa.string())
+        return pa.array([text_of(cell) for cell in column], pa.string())
     codes, distinct = pd.factorize(column)
     if distinct.dtype == np.float32:  # iterating the index would widen 0.1 to 0.10000000149
         distinct = distinct.to_numpy()
-    names = pa.array([cells.text_of(cell) for cell in distinct], pa.string())
+    names = pa.array([text_of(cell) for cell in distinct], pa.string())
     return names.take(pa.array(codes, mask=codes < 0))
 
 
-def _tidy(text: pa.Array) -> pa.Array:
-    return without(pc.utf8_trim_whitespace(text), cells.MISSING)
+def _tidy(text: pa.Array | pa.ChunkedArray, kept: frozenset[str]) -> pa.Array:
+    text = text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+    return without(pc.utf8_trim_whitespace(text), cells.MISSING - kept)
 
 
 def without(text: pa.Array, tokens: Iterable[str]) -> pa.Array:
@@ -138,6 +147,10 @@ def as_levels(column: pd.Series) -> Levels:
 
 
 def kind_of(column: pd.Series) -> Kind:
+    if isinstance(column.dtype, np.dtype) and _has_real_dtype(column) and len(column):
+        largest = np.fmax.reduce(np.abs(column.to_numpy(dtype=np.float64)))
+        if largest <= cells.LARGEST_NUMBER:
+            return "numeric"
     if not column.notna().any():
         return "empty"
     if pd.api.types.is_bool_dtype(column.dtype):
@@ -209,6 +222,7 @@ def as_frame(table: Any) -> pd.DataFrame:
         table = _frame_from(table)
     names = [str(name) for name in table.columns]
     require_distinct_names(names)
+    table = attributes.with_shared_attributes(table)
     return table if names == list(table.columns) else table.set_axis(names, axis=1)
 
 
@@ -242,14 +256,23 @@ def _frame_from(table: Any) -> pd.DataFrame:
 
 
 def require_columns(frame: pd.DataFrame, names: Iterable[str]) -> None:
-    known = f"The columns are {cells.listing(frame.columns, 30)}."
     if absent := [name for name in dict.fromkeys(names) if name not in frame.columns]:
         raise DataError(
-            Problem(
-                f"There is no such column.{cells.suggestion(name, frame.columns)} {known}", name
-            )
-            for name in absent[:MOST_ROWS_NAMED]
+            Problem(why_absent(name, frame.columns), name) for name in absent[:MOST_ROWS_NAMED]
         )
+
+
+def numbered(name: str, number: int) -> str:
+    """The name of one of several columns that a file calls the same."""
+    return f"{name} ({number})"
+
+
+def why_absent(name: str, known: Iterable[str]) -> str:
+    known = list(known)
+    if len(twins := [other for other in known if other.rpartition(" (")[0] == name]) > 1:
+        return f"Two columns have this name, or more. Name one of {cells.listing(twins)}."
+    hint = cells.suggestion(name, known)
+    return f"There is no such column.{hint} The columns are {cells.listing(known, 30)}."
 
 
 def row_problems(faulty: np.ndarray, column: str, message: str) -> list[Problem]:
