@@ -33,6 +33,7 @@ _NEARLY_A_NUMBER = (
     r"(?i)^([<>≤≥~$€£]=? *-?[0-9.,]+|-?[0-9.]+,[0-9.,]+|-?[0-9.,]+( ?%| [^ 0-9]\S*)"
     r"|\([0-9.,]+\)|[0-9.,]+-|[+-]?inf(inity)?)$"
 )
+_NO_WORD = rf"(?i)^([^a-z]|true$|false$|inf(inity)?$|{_MONTH}\.? \d)"
 _MOST_NUMERIC_LEVELS = 8
 
 
@@ -168,15 +169,23 @@ def kind_of(column: pd.Series) -> Kind:
     return kind
 
 
-def kind_of_text(text: pa.Array) -> Kind:
-    """The kind of a column of tidy text, in which numbers have a decimal point."""
+def is_all_words(text: pa.Array) -> bool:
+    """True if no cell could be a number, a date or a boolean."""
+    return not matches(text, _NO_WORD).any()
+
+
+def kind_of_text(text: pa.Array, repeats: np.ndarray | None = None) -> Kind:
+    """The kind of tidy text, with decimal points. Each cell occurs `repeats` times, or once."""
+    repeats = None if repeats is None else repeats[present(text)]
     text = text.drop_null()
     if not len(text):
         return "empty"
-    if matches(text, _ORDINARY_NUMBER).all():
+    if is_all_words(text[:100]) and is_all_words(text):
+        return "categorical"
+    if matches(text[:100], _ORDINARY_NUMBER).all() and matches(text, _ORDINARY_NUMBER).all():
         return "numeric"
-    tally = text.value_counts()
-    distinct, counts = tally.field("values"), tally.field("counts").to_numpy()
+    encoded = text.dictionary_encode()
+    distinct, counts = encoded.dictionary, np.bincount(encoded.indices.to_numpy(), repeats)
     if matches(distinct, "(?i)^(true|false)$").all():
         return "boolean"
     is_number = matches(distinct, cells.NUMBER)

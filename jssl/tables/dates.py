@@ -1,4 +1,4 @@
-"""Dates written as text."""
+"""Dates written as text, or stored as counts."""
 
 from typing import Literal
 
@@ -13,6 +13,9 @@ from jssl.tables.columns import as_text, looks_like_date, matches, present, with
 
 DateOrder = Literal["dmy", "mdy"]
 
+SECONDS_IN_DAY = 86400
+_CALENDAR = np.array(["0001-01-01", "9999-12-31T23:59:59"], dtype="datetime64[s]")
+_OFFSET = r" ?[+-]\d\d(:?\d\d)?$"
 _DAY_AND_MONTH = r"^(?P<first>\d{1,2})[-/.](?P<second>\d{1,2})[-/.]\d{2}"
 
 
@@ -76,6 +79,24 @@ def as_dates(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     return parse_dates(text, settle_order(text, str(column.name), None))
 
 
+def dates_from_seconds(seconds: np.ndarray, origin: str) -> np.ndarray:
+    """NaT for NaN. Raises OverflowError outside the years 1 to 9999."""
+    first, last = (_CALENDAR - np.datetime64(origin)).astype(np.float64)
+    if ((seconds < first) | (seconds > last)).any():
+        raise OverflowError("These are no dates.")
+    return np.datetime64(origin, "us") + np.round(seconds * 1e6).astype("timedelta64[us]")
+
+
+def clock_times(seconds: np.ndarray) -> np.ndarray:
+    """Seconds as text such as 08:30:00."""
+
+    def shown(count: int) -> str:
+        minutes, second = divmod(abs(count), 60)
+        return f"{'-' * (count < 0)}{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+
+    return np.array([shown(round(s)) if np.isfinite(s) else None for s in seconds], dtype=object)
+
+
 def _year_first(dates: pa.Array, order: DateOrder | None) -> pa.Array:
     """The form that parses fastest, and that leaves the parser nothing to guess."""
     month_and_day = r"\2-\1" if order == "dmy" else r"\1-\2"
@@ -88,6 +109,9 @@ def _year_first(dates: pa.Array, order: DateOrder | None) -> pa.Array:
         (r" [A-Z]{3,5}$", ""),  # the names of time zones are ambiguous
     ):
         dates = pc.replace_substring_regex(dates, pattern, replacement)
+    # Midnight in its own zone stands for a day, and in UTC it would be the day before.
+    if matches(dates, rf"^[^:]*$|[T ]00:00(:00(\.0+)?)?({_OFFSET}|Z?$)").all():
+        dates = pc.replace_substring_regex(dates, rf"(:00(\.0+)?){_OFFSET}", r"\1")
     # The parser would take an impossible month for the day.
     return pc.if_else(matches(dates, r"^\d{4}[-/.](1[3-9]|[2-9]\d)"), None, dates)
 

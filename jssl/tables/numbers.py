@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from jssl.errors import DataError
 from jssl.tables.cells import MISSING_AMONG_NUMBERS
-from jssl.tables.columns import matches, without
+from jssl.tables.columns import matches, present, without
 
 _OTHER = {".": ",", ",": "."}
 _SPACERS = "[ '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\u2019]"
@@ -42,13 +43,14 @@ def without_spacers(text: pa.Array) -> pa.Array:
     return text
 
 
-def evidence_in(text: pa.Array) -> Evidence | None:
-    """None if the column is not mostly numbers."""
-    text = without(text, MISSING_AMONG_NUMBERS).drop_null()
+def evidence_in(text: pa.Array, counts: np.ndarray) -> Evidence | None:
+    """None if the column, which has each cell `counts` times, is not mostly numbers."""
+    text = without(text, MISSING_AMONG_NUMBERS)
+    text, counts = text.drop_null(), counts[present(text)]
     fits = {mark: matches(text, f"{_plain(mark)}|{_grouped(mark)}") for mark in _OTHER}
-    if 2 * (fits["."] | fits[","]).sum() < max(len(text), 1):
+    if 2 * counts[fits["."] | fits[","]].sum() < max(counts.sum(), 1):
         return None
-    proofs = {mark: (fits[mark] & ~fits[other]).sum() for mark, other in _OTHER.items()}
+    proofs = {mark: counts[fits[mark] & ~fits[other]].sum() for mark, other in _OTHER.items()}
     if not any(proofs.values()):
         doubtful = (mark for mark in _OTHER if matches(text, _grouped(_OTHER[mark])).any())
         return Evidence(doubtful="".join(doubtful))

@@ -18,7 +18,8 @@ _SIGNATURES: dict[Format, bytes] = {
     "stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
     "sas": rb"\x00{12}\xc2\xea\x81\x60",
     "xport": rb"HEADER RECORD\*{7}LIB",
-    "rds": rb"(RD[XA][23]\n)?(X\n\x00\x00\x00|A\n[23]\n[0-9]{6}\n)",
+    "rds": rb"(RD[XA][23]\n)?(X\n\x00\x00\x00|A\r?\n[23]\r?\n[0-9]{6}\r?\n)",
+    "arff": rb"(?i)(\xef\xbb\xbf)?(\s|%[^\n]*\n)*+@relation\s",
     "json": rb'(\xef\xbb\xbf)?\s*(\[\s*[\[\]{]|\{\s*["}])',
 }
 # Their parsers can crash, hang or exhaust memory on a damaged file.
@@ -35,7 +36,36 @@ def read_table(
 ) -> Table:
     """Read a table from a path or from a file's bytes. The content decides the format.
 
-    Pass `limits` for a file from someone else: fragile parsers then run in a child process.
+    Parameters
+    ----------
+    source : path or bytes
+        CSV, Excel, Parquet, SPSS, Stata, SAS, R, ARFF or JSON, packed or not.
+    filename : str, optional
+        The name that the bytes had, which helps to explain a damaged file.
+    options : ReadOptions, optional
+        Replace what would be detected.
+    limits : ReadLimits, optional
+        For a file from someone else. Fragile parsers then run in a child process.
+
+    Returns
+    -------
+    Table
+        The typed rows, what was detected, and what to check.
+
+    Raises
+    ------
+    DataError
+        If the file is damaged or ambiguous. It names the place and the remedy.
+    TableTooLarge
+        If the table passes a limit.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> jssl.read_table(b"time,status\\n4.5,1\\n12,0").frame
+       time  status
+    0   4.5       1
+    1  12.0       0
     """
     options, bounds = options or ReadOptions(), limits or ReadLimits()
     if not isinstance(source, bytes):
@@ -47,7 +77,10 @@ def read_table(
         raise DataError("The file is empty.")
     file_format = options.format or _recognise(content, filename or "")
     read = read_in_child if limits and file_format in _FRAGILE else read_format
+    if options.sheet and options.sheet == packing.get("member"):
+        options = options.model_copy(update={"sheet": None})
     table = read(file_format, content, options, bounds)
+    del source, content  # typing needs the room
     bounds.check(rows=len(table.frame), columns=table.frame.shape[1])
     table.reading = {"format": file_format, **packing, **table.reading}
     return type_table(table, options)

@@ -1,9 +1,6 @@
 """Cells as a file has them to named, typed columns, by the same rules for every format."""
 
-import re
-import unicodedata
-from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,101 +8,107 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from jssl.errors import DataError, Problem
-from jssl.tables import cells, columns, dates, numbers
-from jssl.tables.options import ColumnType, ReadOptions, Table
+from jssl.tables import attributes, cells, columns, dates, numbers, rows
+from jssl.tables.names import distinct_names, tidy_name
+from jssl.tables.options import ReadOptions, Table
+from jssl.tables.typed_column import (
+    Column,
+    already_typed,
+    literal_words,
+    split_cells,
+    typed_cells,
+    without_gaps,
+)
 
-_SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|mean|average|median):?")
-
-
-@dataclass
-class _Column:
-    """`written` holds the cells that were text. `typed` holds those that were numbers or dates."""
-
-    source: pd.Series
-    written: pa.Array
-    typed: pa.Array
+# pandas is slow on a frame of more separate arrays than this.
+_MOST_ARRAYS = 100
 
 
 def type_table(table: Table, options: ReadOptions) -> Table:
-    frame = _named(table)
+    described, table.frame.attrs = table.frame.attrs, {}
+    sources = _named(table)
     types = options.column_types or {}
     gaps = options.missing_values or []
-    columns.require_columns(frame, [*types, *(gaps if isinstance(gaps, dict) else ())])
-    split = {
-        name: _split(frame[name], gaps.get(name, []) if isinstance(gaps, dict) else gaps)
-        for name in frame.columns
-    }
+    if named := [*types, *(gaps if isinstance(gaps, dict) else ())]:
+        columns.require_columns(pd.DataFrame(columns=list(sources)), named)
+    described = _by_final_name(described, sources)
+    typed: dict[str, Any] = dict.fromkeys(sources)
+    split: dict[str, Column] = {}
+    for name in typed:
+        source = without_gaps(
+            sources.pop(name), gaps.get(name, []) if isinstance(gaps, dict) else gaps
+        )
+        if source.dtype.kind == "m":
+            source = source / pd.Timedelta(days=1)
+            described.setdefault(attributes.DURATIONS, {})[name] = "days"
+            table.warnings.append(f"Column {name!r} holds durations, which were read as days.")
+        if source.dtype == np.float32:  # or 1.1 would become 1.100000023841858
+            source = pa.array(source).cast(pa.string()).cast(pa.float64()).to_pandas()
+        typed[name] = already_typed(source, types.get(name))
+        if typed[name] is None:
+            split[name] = split_cells(source.rename(name, copy=False))
     as_found = {
-        name: c for name, c in split.items() if types.get(name) not in ("text", "categorical")
+        name: column
+        for name, column in split.items()
+        if types.get(name) not in ("text", "categorical")
+        and not columns.is_all_words(column.written)
     }
     problems = _rewrite_numbers(as_found, options, table) + _rewrite_dates(as_found, options, table)
     if problems:
         raise DataError(problems)
-    typed = pd.DataFrame({name: _typed(split[name], types.get(name)) for name in split})
-    typed.attrs = table.frame.attrs
-    notes = [note for name in typed for note in _column_warnings(typed[name], types.get(name))]
-    notes += [note for name in typed for note in _gap_warnings(typed[name], split[name])]
-    return Table(typed, table.reading, table.warnings + notes + _summary_warnings(typed))
+    for name, column in split.items():
+        if types.get(name) == "text" and (words := literal_words(column)):
+            described.setdefault(attributes.LITERAL_WORDS, {})[name] = words
+            typed[name] = columns.as_text(column.source, words).to_numpy(zero_copy_only=False)
+            table.warnings.append(
+                f"Column {name!r} is declared text, so {cells.listing(words)} is a level. If it "
+                "marks a gap, add it to missing_values."
+            )
+        else:
+            typed[name] = typed_cells(column, types.get(name), table.warnings)
+    frame = pd.DataFrame(typed, copy=len(typed) > _MOST_ARRAYS)
+    frame.attrs = described
+    return Table(attributes.with_shared_attributes(frame), table.reading, table.warnings)
 
 
-def _named(table: Table) -> pd.DataFrame:
-    """Without blank rows and nameless blank columns, and with tidy, distinct names."""
-    frame = table.frame
-    names = [_tidy_name(name) for name in frame.columns]
-    blank = [_is_blank(column) for _, column in frame.items()]
-    kept = [index for index, name in enumerate(names) if name or not blank[index].all()]
-    is_filled = ~np.logical_and.reduce(blank) if kept else np.zeros(0, dtype=bool)
-    if not is_filled.any():
-        raise DataError("The table has no rows of data.")
-    if skipped := int((~np.trim_zeros(is_filled)).sum()):
-        table.warnings.append(f"Blank rows were skipped ({skipped}); row numbers leave them out.")
-    if len(kept) < len(names) or not is_filled.all():
-        frame = frame.iloc[is_filled, kept].reset_index(drop=True)
-    names = [names[index] or f"Unnamed: {position}" for position, index in enumerate(kept)]
-    return columns.as_frame(frame.set_axis(names, axis=1))
+def _named(table: Table) -> dict[str, pd.Series]:
+    """The patients' rows, without nameless blank columns, by tidy and distinct names."""
+    found = [(tidy_name(name), column) for name, column in table.frame.items()]
+    found = [(name, column) for name, column in found if name or not rows.is_blank(column).all()]
+    table.frame = pd.DataFrame()  # so that each column's memory is freed once it is typed
+    sources = [column for _, column in found]
+    if not sources or (blank := rows.blank_rows(sources)).all():
+        raise DataError(
+            "The table has no rows of data. If the header is misplaced, set header_row."
+        )
+    if blank.any():
+        sources = [column[~blank].reset_index(drop=True) for column in sources]
+        if skipped := int((~np.trim_zeros(~blank)).sum()):
+            table.warnings.append(
+                f"Blank rows were skipped ({skipped}); row numbers leave them out."
+            )
+    sources, totals = rows.without_summaries(sources)
+    names, twins = distinct_names([name or f"Unnamed: {at}" for at, (name, _) in enumerate(found)])
+    table.warnings += totals + twins
+    return dict(zip(names, sources, strict=True))
 
 
-def _tidy_name(name: object) -> str:
-    text = name.encode(errors="replace").decode() if isinstance(name, str) else cells.text_of(name)
-    visible = (c for c in text or "" if c.isspace() or unicodedata.category(c) not in ("Cc", "Cf"))
-    return " ".join(unicodedata.normalize("NFC", "".join(visible)).split())
+def _by_final_name(described: dict[Any, Any], names: dict[str, Any]) -> dict[Any, Any]:
+    """The file's attributes under the tidy names, without the labels that say nothing."""
+    described = {
+        key: {tidy_name(name): value for name, value in by_name.items()}
+        for key, by_name in described.items()
+    }
+    labels = described.get(attributes.COLUMN_LABELS, {})
+    described[attributes.COLUMN_LABELS] = {
+        name: text for name, label in labels.items() if name in names and (text := tidy_name(label))
+    }
+    return {key: by_name for key, by_name in described.items() if by_name}
 
 
-def _is_blank(column: pd.Series) -> np.ndarray:
-    if isinstance(column.dtype, pd.ArrowDtype):
-        return pc.equal(pc.utf8_trim_whitespace(pa.array(column)), "").to_numpy(False)
-    if column.dtype == object:
-        return np.array([type(cell) is str and not cell.strip() for cell in column], dtype=bool)
-    return np.zeros(len(column), dtype=bool)
-
-
-def _split(source: pd.Series, gaps: Iterable[str | float]) -> _Column:
-    nothing = pa.nulls(len(source), pa.string())
-    if tokens := [cells.text_of(gap) or "" for gap in gaps]:
-        source = source.mask(_is_among(columns.as_text(source), tokens))
-    if source.dtype.kind in "fbM" or isinstance(source.dtype, pd.CategoricalDtype):
-        return _Column(source, nothing, nothing)
-    text = columns.as_text(source)
-    if pc.any(pc.starts_with(text, '="')).as_py():  # ="007" keeps Excel from dropping zeros
-        text = pc.replace_substring_regex(text, '^="(.*)"$', r"\1")
-    if source.dtype != object:
-        return _Column(source, text, nothing)
-    is_text = np.array([isinstance(cell, str) for cell in source], dtype=bool)
-    return _Column(source, pc.if_else(is_text, text, None), pc.if_else(is_text, None, text))
-
-
-def _is_among(text: pa.Array, tokens: list[str]) -> np.ndarray:
-    """By spelling in any case, or by value: 99 also finds 99.0 and 99,0."""
-    values = [number for number in map(cells.number_of, tokens) if number is not None]
-    by_value = np.isin(columns.numbers_in(pc.replace_substring(text, ",", "."))[0], values)
-    return by_value | (columns.present(text) & ~columns.present(columns.without(text, tokens)))
-
-
-def _rewrite_numbers(
-    split: dict[str, _Column], options: ReadOptions, table: Table
-) -> list[Problem]:
+def _rewrite_numbers(split: dict[str, Column], options: ReadOptions, table: Table) -> list[Problem]:
     written = {name: numbers.without_spacers(column.written) for name, column in split.items()}
-    evidence = {name: numbers.evidence_in(text) for name, text in written.items()}
+    evidence = {name: numbers.evidence_in(written[name], c.counts) for name, c in split.items()}
     proven = {found.proven for found in evidence.values() if found and found.proven}
     separator = table.reading.get("separator")
     problems = []
@@ -130,12 +133,13 @@ def _rewrite_numbers(
     return problems
 
 
-def _rewrite_dates(split: dict[str, _Column], options: ReadOptions, table: Table) -> list[Problem]:
+def _rewrite_dates(split: dict[str, Column], options: ReadOptions, table: Table) -> list[Problem]:
     """Dates become ISO text, so that a column with one bad cell keeps what its order was."""
     dated = {
         name: column
         for name, column in split.items()
-        if 2 * columns.looks_like_date(column.written).sum() > columns.present(column.written).sum()
+        if 2 * column.counts[columns.looks_like_date(column.written)].sum()
+        > column.counts[columns.present(column.written)].sum()
     }
     shown = {order for column in dated.values() for order in dates.orders_shown(column.written)}
     file_order = shown.pop() if len(shown) == 1 else None
@@ -155,83 +159,3 @@ def _rewrite_dates(split: dict[str, _Column], options: ReadOptions, table: Table
         iso = pc.replace_substring_regex(pa.array(parsed).cast(pa.string()), r" [0:.]+$", "")
         column.written = pc.coalesce(iso, column.written)
     return problems
-
-
-def _typed(column: _Column, declared: ColumnType | None) -> pd.Series:
-    source = column.source
-    if source.dtype == np.float32:  # or 1.1 would become 1.100000023841858
-        source = pa.array(source).cast(pa.string()).cast(pa.float64()).to_pandas()
-    if source.dtype.kind == "f" and declared in (None, "numeric"):
-        if not (found := columns.as_numbers(source))[1].any():
-            return _number_column(found[0])
-    elif source.dtype.kind == "M" and declared is None:
-        return pd.Series(dates.as_dates(source)[0])
-    text = pc.coalesce(column.written, column.typed)
-    if text.null_count == len(text):
-        text = columns.as_text(source)
-    is_factor = isinstance(source.dtype, pd.CategoricalDtype)
-    has_levels = declared == "categorical" or (is_factor and declared is None)
-    if has_levels and text.null_count < len(text):
-        levels = columns.as_levels(source)
-        order = [name for level in levels.names for name in _spellings(level, levels)]
-        return pd.Series(pd.Categorical(columns.as_text(source).to_pandas(), categories=order))
-    return _from_text(text, declared or columns.kind_of_text(text), str(column.source.name))
-
-
-def _spellings(level: str, levels: columns.Levels) -> tuple[str, ...]:
-    return next((group for group in levels.merged if group[0] == level), (level,))
-
-
-def _from_text(text: pa.Array, kind: str, name: str) -> pd.Series:
-    if kind in ("numeric", "empty"):
-        values, bad = columns.numbers_in(text)
-        if bad.any():
-            message = "column_types says numeric, and this cell is no number. Correct or empty it."
-            raise DataError(columns.row_problems(bad, name, message))
-        return _number_column(values)
-    if kind == "boolean":
-        flags = pc.equal(pc.ascii_lower(text), "true").to_pandas()
-        return flags.astype("boolean" if text.null_count else bool)
-    if kind == "date":
-        parsed, bad = dates.parse_dates(text, None)
-        if not bad.any():
-            return pd.Series(parsed)
-    return text.to_pandas()
-
-
-def _number_column(values: np.ndarray) -> pd.Series:
-    is_whole = ((values == np.round(values)) & (np.abs(values) < 2**53)).all()
-    return pd.Series(values.astype(np.int64) if is_whole else values)
-
-
-def _column_warnings(column: pd.Series, declared: ColumnType | None) -> list[str]:
-    name = str(column.name)
-    if column.dtype.kind != "O" or declared == "text":
-        return []
-    kind = columns.kind_of(column)
-    if kind == "mixed":
-        rows = columns.rows_in_words(columns.as_numbers(column)[1])
-        return [
-            f"Column {name!r} holds numbers, but something else in {rows}. Training on it needs "
-            "those cells corrected; in scoring, only those rows fail."
-        ]
-    if kind == "categorical" and column.nunique() <= columns.MOST_LEVELS:
-        return columns.as_levels(column).spelling_warnings(name)
-    return []
-
-
-def _summary_warnings(frame: pd.DataFrame) -> list[str]:
-    last = frame.iloc[-1]
-    for name, cell in last.items():
-        if _SUMMARY.fullmatch(str(cell)) and (frame[name] == cell).sum() == 1:
-            return [f"Row {len(frame)} looks like a total, not a patient. If so, remove it."]
-    return []
-
-
-def _gap_warnings(typed: pd.Series, column: _Column) -> list[str]:
-    """`None` or a dash among numbers is taken for a gap, though it could mean zero."""
-    if typed.dtype.kind != "f":
-        return []
-    if not (tokens := column.written.filter(typed.isna().to_numpy()).drop_null().unique()):
-        return []
-    return [f"Column {typed.name!r}: {cells.listing(tokens.to_pylist())} is read as a gap."]

@@ -5,6 +5,8 @@ import gzip
 import io
 import lzma
 import re
+import shutil
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -20,9 +22,19 @@ _STREAMS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
     "bzip2": (rb"BZh[1-9]1AY", bz2.open),
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
 }
-_DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+)
 _MOST_LAYERS = 3
 _BLOCK = 1 << 20
+# Tables seldom pack tighter. What does is measured before any more of it is kept.
+_USUAL_RATIO = 10
 
 
 def unpack(content: bytes, member: str | None, limits: ReadLimits) -> tuple[bytes, dict[str, str]]:
@@ -52,40 +64,54 @@ def _open_layer(
     for name, (signature, open_stream) in _STREAMS.items():
         if re.match(signature, content):
             packing["compression"] = name
-            return _read_within(open_stream(io.BytesIO(content)), limits)
+            return _read_within(open_stream(io.BytesIO(content)), len(content), limits)
+    if content[257:263] in (b"ustar\x00", b"ustar "):
+        return _tar_member(content, member, limits, packing)
     if not content.startswith(b"PK\x03\x04"):
         return None
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             limits.check(size=sum(entry.file_size for entry in archive.infolist()))
             return None
-        entry = _table_entry(archive, member)
+        sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
+        entry = archive.getinfo(_table_entry(sizes, member))
         limits.check(size=entry.file_size)
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise NotImplementedError  # zipfile inflates the other kinds without a bound
         packing.update(compression="zip", member=entry.filename)
-        return _read_within(archive.open(entry), limits)
+        return _read_within(archive.open(entry), len(content), limits)
 
 
-def _table_entry(archive: zipfile.ZipFile, wanted: str | None) -> zipfile.ZipInfo:
-    entries = {
-        entry.filename: entry
-        for entry in archive.infolist()
-        if entry.file_size and not PurePosixPath(entry.filename).name.startswith(".")
-    }
-    if not entries:
-        raise DataError("The zip holds no file.")
-    if len(entries) == 1:
-        return entries.popitem()[1]
-    if wanted is None or wanted not in entries:
-        raise DataError(f"The zip holds several files. Set sheet to one of {listing(entries)}.")
-    return entries[wanted]
+def _tar_member(
+    content: bytes, member: str | None, limits: ReadLimits, packing: dict[str, str]
+) -> bytes:
+    with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
+        sizes = {entry.name: entry.size for entry in archive if entry.isfile()}
+        name = packing["member"] = _table_entry(sizes, member)
+        limits.check(size=sizes[name])
+        return _read_within(archive.extractfile(name), len(content), limits)
 
 
-def _read_within(stream: Any, limits: ReadLimits) -> bytes:
-    unpacked = io.BytesIO()
+def _table_entry(sizes: dict[str, int], wanted: str | None) -> str:
+    names = [n for n, size in sizes.items() if size and not PurePosixPath(n).name.startswith(".")]
+    if not names:
+        raise DataError("The archive holds no file.")
+    if len(names) == 1:
+        return names[0]
+    if wanted is None or wanted not in names:
+        raise DataError(f"The archive holds several files. Set sheet to one of {listing(names)}.")
+    return wanted
+
+
+def _read_within(stream: Any, packed_size: int, limits: ReadLimits) -> bytes:
+    unpacked, size = io.BytesIO(), 0
     with stream:
         while block := stream.read(_BLOCK):
-            unpacked.write(block)
-            limits.check(size=unpacked.tell())
+            size += len(block)
+            limits.check(size=size)
+            if size <= _BLOCK + _USUAL_RATIO * packed_size:
+                unpacked.write(block)
+        if unpacked.tell() < size:
+            stream.seek(unpacked.tell())
+            shutil.copyfileobj(stream, unpacked, _BLOCK)
     return unpacked.getvalue()

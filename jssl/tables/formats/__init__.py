@@ -1,6 +1,7 @@
 """One reader for each file format. Each gives the cells as the file has them, not yet typed."""
 
 from jssl.errors import DataError
+from jssl.tables.formats.arff import read_arff
 from jssl.tables.formats.delimited import read_delimited
 from jssl.tables.formats.excel import read_excel
 from jssl.tables.formats.json_records import read_json
@@ -15,6 +16,7 @@ _READERS = {
     "excel": read_excel,
     "parquet": read_parquet,
     "rds": read_r,
+    "arff": read_arff,
 }
 
 
@@ -34,5 +36,5 @@ def read_format(
 def damaged(file_format: Format) -> DataError:
     return DataError(
         f"The file cannot be read as {file_format}. It may be damaged, cut short or locked with a "
-        "password. Export it again, or save it as CSV."
+        "password. Export it again, or save it as CSV. If it is of another kind, set format."
     )

@@ -4,8 +4,9 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,60 +14,119 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from jssl.errors import DataError, Problem
+from jssl.tables.attributes import COLUMN_LABELS
 from jssl.tables.columns import MOST_ROWS_NAMED, rows_in_words
-from jssl.tables.formats.header import SAMPLE_ROWS, find_header, title_warnings
+from jssl.tables.formats.header import (
+    SAMPLE_ROWS,
+    comment_labels,
+    count_subheaders,
+    find_header,
+    subheader_warnings,
+    title_warnings,
+)
+from jssl.tables.formats.regular import read_regular
 from jssl.tables.formats.text import to_utf8
+from jssl.tables.names import tidy_name
 from jssl.tables.options import ReadLimits, ReadOptions, Table
+from jssl.tables.rows import SUMMARY
 
 # The comma comes last, since it also occurs in names and numbers.
 _SEPARATORS = "\t;|,"
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([,;|\t: ])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_FENCED = re.compile(
+    rb'(?P<above>([^\n`"]*\n){0,10} *```[\w ]*\r?\n)(?P<table>(?s:.*?)\n) *``` *(?=[\r\n]|\Z)'
+)
+_ROW_COUNT = re.compile(rb"\n(\(\d+ rows?( affected)?\)|\d+ rows? selected\.)\s*\Z")
 _CELLS_AT_ONCE = 5000
+_SAMPLE_CELLS = 200_000
 # Follows the last line. If it does not come back as a row of its own, a quote swallowed it.
 _END = "\x01"
 
 
 def read_delimited(content: bytes, options: ReadOptions, limits: ReadLimits) -> Table:
     content, encoding, warnings = to_utf8(content, options.encoding)
+    content, notes = _unwrapped(content)
     separator = options.separator
     if declared := _DECLARED_SEPARATOR.match(content):
         separator, content = separator or declared[1].decode(), content[declared.end() :]
     separator = separator or _detect_separator(content)
     rows = _rows(content, separator)
     try:
-        sample = _sample(rows, limits)
-        position = find_header([row for row in sample if row != [_END]], options.header_row)
-        body = sample[position + 1 :]
+        sample, lines = _sample(rows, options.header_row or 0, limits)
+        complete = [row for row in sample if row != [_END]]
+        position = find_header(complete, options.header_row)
+        skipped = count_subheaders(complete[position + 1 :])
+        body = sample[position + 1 + skipped :]
         names = _names(sample[position], body, content)
-        columns = _columns(chain(body, rows), len(names), limits)
+        limits.check(columns=len(names))
+        start = _end_of_line(content, lines[position + skipped])
+        text = _kept_as_text(names, separator, options)
+        columns = read_regular(content, start, separator, len(names), text, limits)
+        if columns is None:
+            columns = _columns(chain(body, rows), len(names), limits)
+            notes += _swallowed_rows(names, columns, separator)
     except csv.Error:
         raise DataError(
             'A cell is far too long. Look for a quotation mark (") that is never closed.'
         ) from None
-    warnings += title_warnings(sample[:position])
-    warnings += _swallowed_rows(names, columns, separator)
-    frame = pd.DataFrame(dict(enumerate(map(pd.arrays.ArrowExtensionArray, columns))))
+    warnings += title_warnings(sample[:position]) + subheader_warnings(skipped) + notes
+    cells = (c if isinstance(c, np.ndarray) else pd.arrays.ArrowExtensionArray(c) for c in columns)
+    frame = pd.DataFrame(dict(enumerate(cells)), copy=False)
+    frame.columns = pd.Index(names)
+    frame.attrs[COLUMN_LABELS] = comment_labels(sample[:position], names)
     reading = {"encoding": encoding, "separator": separator, "header_row": position + 1}
-    return Table(frame.set_axis(names, axis=1), reading, warnings)
+    return Table(frame, reading, warnings)
 
 
-def _rows(content: bytes, separator: str) -> Iterator[list[str]]:
+def _unwrapped(content: bytes) -> tuple[bytes, list[str]]:
+    """Without a Markdown fence, or the count of rows that a database prints last."""
+    if fenced := _FENCED.match(content):
+        if b"```" in content[fenced.end() :]:
+            raise DataError("The file has several Markdown blocks. Keep only that of the table.")
+        note = "The table was read from inside a Markdown fence, and the rest was skipped."
+        return b"\n" * fenced["above"].count(b"\n") + fenced["table"], [note]
+    if footer := _ROW_COUNT.search(content, max(0, len(content) - 100)):
+        return content[: footer.start()], ["The last line counts the rows, and was skipped."]
+    return content, []
+
+
+def _rows(content: bytes, separator: str) -> Any:
     lines = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", errors="ignore", newline="")
     return csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
 
 
-def _sample(rows: Iterator[list[str]], limits: ReadLimits) -> list[list[str]]:
-    sample = []
+def _sample(rows: Any, header_row: int, limits: ReadLimits) -> tuple[list[list[str]], list[int]]:
+    """The first rows, and the line on which each ends."""
+    sample, lines, cells = [], [], 0
     for row in islice(rows, SAMPLE_ROWS):
         if len(row) > limits.max_columns:
             limits.check(columns=_reach(row))
         sample.append(row)
-    return sample
+        lines.append(rows.line_num)
+        cells += len(row)
+        if cells > _SAMPLE_CELLS and len(sample) > header_row + 20:
+            break
+    return sample, lines
+
+
+def _end_of_line(content: bytes, line: int) -> int:
+    found = next(islice(re.finditer(rb"\r\n?|\n", content), line - 1, None), None)
+    return found.end() if found else len(content)
+
+
+def _kept_as_text(names: list[str], separator: str, options: ReadOptions) -> Collection[int]:
+    """The positions of the columns in which it matters how a number is spelled."""
+    declared = set(options.column_types or ())
+    may_have_decimal_commas = (options.decimal or ("," if separator == ";" else ".")) == ","
+    if may_have_decimal_commas or not declared <= set(names):
+        return range(len(names))
+    return {at for at, name in enumerate(names) if name in declared or not tidy_name(name)}
 
 
 def _detect_separator(content: bytes) -> str:
     """The one that splits most of the first lines into the same number of cells."""
     start = content[: 1 << 20]
+    start = re.sub(rb"\A(\s*#[^\r\n]*[\r\n]+)+(?=.)", b"", start).lstrip(b"\r\n") or start
 
     def agreement(separator: str) -> float:
         try:
@@ -107,7 +167,6 @@ def _names(header: list[str], body: list[list[str]], content: bytes) -> list[str
 
 
 def _columns(rows: Iterator[list[str]], width: int, limits: ReadLimits) -> list[pa.Array]:
-    limits.check(columns=width)
     chunks: list[pa.Array] = []
     problems: list[Problem] = []
     count, is_closed = 0, False
@@ -140,6 +199,8 @@ def _evened(
     for row in batch:
         if not (reach := _reach(row)):
             continue
+        if len(row) < width and SUMMARY.fullmatch(row[0].strip()):
+            row = row + [""] * (width - len(row))
         if reach > width or len(row) < width:
             remedy = (
                 "Put quotes around cells that contain the separator, or set separator."

@@ -6,8 +6,16 @@ from typing import Any
 import pandas as pd
 
 from jssl.errors import DataError
+from jssl.tables.attributes import COLUMN_LABELS
 from jssl.tables.cells import listing
-from jssl.tables.formats.header import SAMPLE_ROWS, find_header, title_warnings
+from jssl.tables.formats.header import (
+    SAMPLE_ROWS,
+    comment_labels,
+    count_subheaders,
+    find_header,
+    subheader_warnings,
+    title_warnings,
+)
 from jssl.tables.options import ReadLimits, ReadOptions, Table
 
 
@@ -24,7 +32,10 @@ def read_excel(content: bytes, options: ReadOptions, limits: ReadLimits) -> Tabl
     limits.check(rows=sheet.height - SAMPLE_ROWS, columns=sheet.width)
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
     position = find_header(rows[:SAMPLE_ROWS], options.header_row)
-    frame = pd.DataFrame(rows[position + 1 :], columns=rows[position], dtype=object)
+    skipped = count_subheaders(rows[position + 1 : SAMPLE_ROWS])
+    frame = pd.DataFrame(rows[position + 1 + skipped :], columns=rows[position], dtype=object)
+    frame.attrs[COLUMN_LABELS] = comment_labels(rows[:position], rows[position])
+    warnings += subheader_warnings(skipped)
     reading = {"sheet": name, "header_row": position + 1}
     return Table(frame, reading, warnings + title_warnings(rows[:position]))
 

@@ -11,18 +11,21 @@ from jssl.errors import DataError
 from jssl.tables.formats.text import to_utf8
 from jssl.tables.options import ReadLimits, ReadOptions, Table
 
-_SHAPE = 'Give a list of records, such as [{"time": 5, "status": 1}], with no nested values.'
+_SHAPE = 'Give a list of records, such as [{"time": 5, "status": 1}].'
 
 
 def read_json(content: bytes, options: ReadOptions, limits: ReadLimits) -> Table:
     content, encoding, warnings = to_utf8(content, options.encoding)
-    records = _records(_parse(content.decode()))
+    records = [_flat(record) for record in _records(_parse(content.decode()))]
     names = list(dict.fromkeys(chain.from_iterable(records)))
     limits.check(size=len(records) * len(names), rows=len(records), columns=len(names))
     columns = {name: [record.get(name) for record in records] for name in names}
-    for name, cells in columns.items():
-        if {list, dict} & set(map(type, cells)):
-            raise DataError(_SHAPE, name)
+    for name in names:
+        if list in set(map(type, columns[name])):
+            del columns[name]
+            warnings.append(f"Column {name!r} was left out: its cells are lists.")
+    if names and not columns:
+        raise DataError(_SHAPE)
     return Table(pd.DataFrame(columns, dtype=object), {"encoding": encoding}, warnings)
 
 
@@ -51,6 +54,19 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return record
 
 
+def _flat(record: dict[str, Any]) -> dict[str, Any]:
+    """`{"labs": {"egfr": 45}}` as `{"labs.egfr": 45}`."""
+    if dict not in map(type, record.values()):
+        return record
+    pairs = []
+    for key, value in record.items():
+        if isinstance(value, dict):
+            pairs += [(f"{key}.{inner}", cell) for inner, cell in _flat(value).items()]
+        else:
+            pairs.append((key, value))
+    return _object(pairs)
+
+
 def _records(document: Any) -> list[dict[str, Any]]:
     if isinstance(document, dict):
         values = list(document.values())
@@ -60,6 +76,8 @@ def _records(document: Any) -> list[dict[str, Any]]:
             document = tables[0]
         elif len(lists) == len(values) and len(set(map(len, lists))) == 1:
             document = [dict(zip(document, row, strict=True)) for row in zip(*lists, strict=True)]
+        elif lists or all(isinstance(value, dict) for value in values):
+            raise DataError(_SHAPE)  # as one record, a whole table would be one patient
         else:
             document = [document]
     if not isinstance(document, list) or not all(isinstance(row, dict) for row in document):

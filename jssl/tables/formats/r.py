@@ -1,75 +1,93 @@
-"""R's .rds and .RData files, with factors, dates and the value labels of the haven package."""
+"""R's .rds and .RData files. Each data frame in one, also inside a list, is a sheet."""
 
 import warnings
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
-from jssl.tables.columns import require_distinct_names
+from jssl.errors import DataError
+from jssl.tables.attributes import COLUMN_LABELS, SURV_COLUMNS
 from jssl.tables.formats.excel import choose_table
-from jssl.tables.formats.statistical import apply_labels
+from jssl.tables.formats.labels import apply_labels
+from jssl.tables.formats.r_columns import Columns
+from jssl.tables.formats.r_objects import Decoder, RValue
+from jssl.tables.formats.text import guess_warning, require_encoding
+from jssl.tables.names import distinct_names
 from jssl.tables.options import ReadLimits, ReadOptions, Table
-
-Attributes = Mapping[str, Any]
-
-_LABELS = "labels"
 
 
 def read_r(content: bytes, options: ReadOptions, limits: ReadLimits) -> Table:
-    import rdata
-
-    constructors = {
-        **rdata.conversion.DEFAULT_CLASS_MAP,
-        "data.frame": _data_frame,
-        "Date": lambda days, _: pd.to_datetime(_floats(days), unit="D"),
-        "POSIXct": lambda seconds, _: pd.to_datetime(_floats(seconds), unit="s"),
-        "haven_labelled": _labelled_column,
-    }
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about classes such as tibble, which add nothing
-        parsed = rdata.parser.parse_data(content, extension=".rds")
-        stored = rdata.conversion.convert(
-            parsed, constructors, default_encoding=options.encoding or "utf-8"
-        )
-    objects = stored if isinstance(stored, dict) else {"": stored}
-    frames = {str(name): item for name, item in objects.items() if isinstance(item, pd.DataFrame)}
-    heights = {name: len(frame) for name, frame in frames.items()}
-    name, notes = choose_table(heights, options.sheet if len(frames) > 1 else None, "data frame")
-    frame = frames[name]
-    limits.check(rows=len(frame), columns=frame.shape[1])
-    table = apply_labels(frame, frame.attrs.pop(_LABELS), options)
+    stored = _parse(content, options.encoding)
+    objects = stored.pairs() or [("", stored)]
+    frames = dict(frame for name, value in objects for frame in _frames_in(name, value))
+    if not frames:
+        raise DataError("The file holds no data frame. In R, save as.data.frame() of the table.")
+    heights = {name: _height(frame) for name, frame in frames.items()}
+    name, notes = choose_table(heights, _wanted(options.sheet, list(frames)), "data frame")
+    limits.check(rows=heights[name], columns=len(frames[name].items()))
+    table = _table(frames[name], heights[name], options)
     table.warnings += notes
+    if stored.decode.guessed:
+        table.warnings.append(guess_warning("cp1252"))
+    if len(frames) > 1:
+        table.reading["sheet"] = name
     return table
 
 
-def _data_frame(columns: Any, attributes: Attributes) -> pd.DataFrame:
-    from rdata.conversion import dataframe_constructor
+def _parse(content: bytes, encoding: str | None) -> RValue:
+    import rdata
 
-    require_distinct_names(map(str, attributes.get("names", ())))
-    labelled = {
-        name: cells for name, cells in dict(columns).items() if isinstance(cells, pd.Series)
-    }
-    plain = {name: cells.array for name, cells in labelled.items()}
-    frame = dataframe_constructor({**dict(columns), **plain}, attributes).reset_index(drop=True)
-    frame.attrs[_LABELS] = {name: cells.attrs[_LABELS] for name, cells in labelled.items()}
-    return frame
-
-
-def _labelled_column(codes: Any, attributes: Attributes) -> pd.Series:
-    column = pd.Series(codes.tolist())
-    is_gap = column.isin(np.asarray(attributes.get("na_values", [])).tolist())
-    if "na_range" in attributes:
-        is_gap |= column.between(*attributes["na_range"])
-    column = column.mask(is_gap)
-    named: Any = attributes.get("labels")
-    column.attrs[_LABELS] = {}
-    if getattr(named, "dims", None):
-        labels = named[named.dims[0]].values.tolist()
-        column.attrs[_LABELS] = dict(zip(named.values.tolist(), labels, strict=True))
-    return column
+    require_encoding(encoding)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about the file's extension
+            parsed = rdata.parser.parse_data(content, expand_altrep=False, extension=".rds")
+    except (NotImplementedError, RecursionError, ValueError) as error:
+        if isinstance(error, ValueError) and "RObjectType" not in str(error):
+            raise
+        raise DataError(
+            "The file holds an R object of a kind that cannot be opened here. In R, save the data "
+            "frame alone with saveRDS(), without raw or list columns."
+        ) from None
+    return RValue(parsed.object, Decoder(encoding or parsed.extra.encoding or "utf-8"))
 
 
-def _floats(values: Any) -> np.ndarray:
-    return np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
+def _frames_in(path: str, value: RValue) -> Iterator[tuple[str, RValue]]:
+    classes = value.words("class")
+    if "data.frame" in classes:
+        yield path, value
+    elif set(classes) <= {"list"}:  # a fitted model's own frames are not the user's tables
+        for name, member in value.items():
+            yield from _frames_in(f"{path}${name}" if path else name, member)
+
+
+def _wanted(sheet: str | None, paths: list[str]) -> str | None:
+    """`baseline` will do for `study$baseline`."""
+    if paths == [""]:
+        return None
+    endings = [path for path in paths if path.endswith(f"${sheet}")]
+    return endings[0] if sheet not in paths and len(endings) == 1 else sheet
+
+
+def _height(frame: RValue) -> int:
+    """Automatic row names are stored as NA and the number of rows."""
+    names = frame.attributes["row.names"].cells()
+    return int(abs(names[1])) if len(names) == 2 and pd.isna(names[0]) else len(names)
+
+
+def _table(stored: RValue, height: int, options: ReadOptions) -> Table:
+    columns = Columns()
+    for name, value in stored.items():
+        columns.add(name, value)
+    names, notes = distinct_names([column.name for column in columns.found])
+    named = dict(zip(names, columns.found, strict=True))
+    frame = pd.DataFrame({name: c.cells for name, c in named.items()}, index=range(height))
+    value_labels = {name: c.value_labels for name, c in named.items() if c.value_labels}
+    table = apply_labels(frame, value_labels, options)
+    # The foreign package keeps the labels of Stata and SPSS files on the frame.
+    on_frame = stored.words("var.labels") or stored.words("variable.labels")
+    labels = dict(zip(named, on_frame, strict=True)) if len(on_frame) == len(named) else {}
+    labels |= {name: c.label for name, c in named.items() if c.label}
+    table.frame.attrs |= {COLUMN_LABELS: labels, SURV_COLUMNS: columns.outcomes}
+    table.warnings += columns.notes + notes
+    return table

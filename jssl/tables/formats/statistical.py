@@ -1,23 +1,19 @@
-"""The files of SPSS, Stata and SAS, with their value labels."""
+"""The files of SPSS, Stata and SAS, with their labels and dates."""
 
 import io
-import re
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from jssl.errors import DataError
-from jssl.tables.cells import listing, text_of
-from jssl.tables.columns import VALUE_LABELS
+from jssl.tables.attributes import COLUMN_LABELS
+from jssl.tables.formats.display import as_displayed
+from jssl.tables.formats.labels import apply_labels
+from jssl.tables.formats.text import guess_warning, require_encoding
 from jssl.tables.options import Format, ReadLimits, ReadOptions, Table
 
 _READERS = {"spss": "read_sav", "stata": "read_dta", "sas": "read_sas7bdat", "xport": "read_xport"}
-_GAP_LABEL = re.compile(
-    r"(?i)missing|unknown|refus|n/?a$|no (answer|data)|don.?t know"
-    r"|not (known|measured|done|recorded|available|applicable|asked|stated)"
-)
 
 
 def read_statistical(
@@ -27,62 +23,52 @@ def read_statistical(
 
     if file_format == "xport" and len(content) % 80:
         raise DataError("The SAS transport file is cut short. Export or copy it again.")
+    require_encoding(options.encoding)
+    notes = []
+    try:
+        frame, metadata = _read(file_format, content, options.encoding, limits)
+    except (UnicodeError, pyreadstat.ReadstatError) as error:
+        if not isinstance(error, UnicodeError) and "encoding" not in str(error):
+            raise
+        if options.encoding:
+            raise DataError(f"The text is not {options.encoding}. Set another encoding.") from None
+        frame, metadata = _read(file_format, content, "cp1252", limits)
+        notes.append(guess_warning("cp1252"))
+    value_labels = dict(metadata.variable_value_labels)
+    cells = {name: column.to_numpy() for name, column in frame.items()}
+    for name, values in cells.items():
+        if values.dtype.kind not in "if":
+            continue
+        display = metadata.original_variable_types.get(name) or ""
+        try:
+            shown = as_displayed(values.astype(np.float64), display, file_format)
+        except OverflowError:
+            shown = None
+            notes.append(
+                f"Column {name!r} has the date format {display!r}, but its values are not all "
+                "dates of the calendar. They were read as numbers."
+            )
+        if shown is not None:
+            cells[name] = shown
+            value_labels.pop(name, None)
+        elif metadata.readstat_variable_types[name] == "float":
+            cells[name] = values.astype(np.float32)
+    table = apply_labels(pd.DataFrame(cells), value_labels, options)
+    table.frame.attrs[COLUMN_LABELS] = metadata.column_names_to_labels
+    table.warnings += notes
+    return table
+
+
+def _read(
+    file_format: Format, content: bytes, encoding: str | None, limits: ReadLimits
+) -> tuple[pd.DataFrame, Any]:
+    import pyreadstat
+
     read = getattr(pyreadstat, _READERS[file_format])
-    _, declared = read(io.BytesIO(content), encoding=options.encoding, metadataonly=True)
+    _, declared = read(io.BytesIO(content), encoding=encoding, metadataonly=True)
     limits.check(rows=declared.number_rows or 0, columns=declared.number_columns)
-    frame, metadata = read(io.BytesIO(content), encoding=options.encoding)
+    # pyreadstat knows only some of the date formats.
+    frame, metadata = read(io.BytesIO(content), encoding=encoding, disable_datetime_conversion=True)
     if len(frame) < (declared.number_rows or 0):
         raise DataError("The file has fewer rows than it declares. Export or copy it again.")
-    for name, storage in metadata.readstat_variable_types.items():
-        if storage == "float" and frame[name].dtype.kind == "f":
-            frame[name] = frame[name].astype(np.float32)
-    return apply_labels(frame, metadata.variable_value_labels, options)
-
-
-def apply_labels(
-    frame: pd.DataFrame, labels: Mapping[Any, Mapping[Any, str]], options: ReadOptions
-) -> Table:
-    """Labelled codes become levels. A measurement with a label or two stays a number."""
-    notes = []
-    codes_by_column = {}
-    for name, label_of in labels.items():
-        declared = (options.column_types or {}).get(name)
-        found = sorted(frame[name].dropna().unique())
-        labelled = [code for code in found if text_of(label_of.get(code))]
-        gaps = [code for code in found if _GAP_LABEL.match(label_of.get(code, ""))]
-        is_measurement = 2 * len(set(labelled) - set(gaps)) <= len(set(found) - set(gaps))
-        if declared == "numeric" or (declared is None and is_measurement):
-            notes += _measurement_notes(name, label_of, gaps, labelled)
-            frame[name] = frame[name].mask(frame[name].isin(gaps))
-            continue
-        level_of = _distinct_labels({code: label_of.get(code, text_of(code)) for code in found})
-        levels = list(dict.fromkeys(filter(None, level_of.values())))
-        frame[name] = pd.Categorical(frame[name].map(level_of), categories=levels)
-        codes_by_column[str(name)] = {
-            level: text_of(code) for code, level in level_of.items() if level
-        }
-    if codes_by_column:
-        frame.attrs[VALUE_LABELS] = codes_by_column
-    return Table(frame, warnings=notes)
-
-
-def _distinct_labels(label_of: dict[Any, Any]) -> dict[Any, str | None]:
-    """Codes that share a label stay apart, as `other (3)` and `other (4)`."""
-    texts = pd.Series([text_of(label) for label in label_of.values()], dtype=object)
-    shared = texts.duplicated(keep=False) & texts.notna()
-    return {
-        code: f"{text} ({text_of(code)})" if is_shared else text
-        for code, text, is_shared in zip(label_of, texts, shared, strict=True)
-    }
-
-
-def _measurement_notes(
-    name: str, label_of: Mapping[Any, str], gaps: list[Any], labelled: list[Any]
-) -> list[str]:
-    notes = []
-    kept = [code for code in labelled if code not in gaps]
-    for codes, fate in ((gaps, "gaps"), (kept, "numbers")):
-        if codes:
-            pairs = listing(f"{text_of(code)} = {label_of[code]}" for code in codes)
-            notes.append(f"Column {name!r}: the labelled values {pairs} are read as {fate}.")
-    return notes
+    return frame, metadata

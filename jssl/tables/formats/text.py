@@ -3,6 +3,9 @@
 import codecs
 import re
 
+import numpy as np
+import pyarrow as pa
+
 from jssl.errors import DataError
 
 _MARKS = [
@@ -19,19 +22,17 @@ _SAMPLE = 1 << 20
 
 def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
     """The text, the encoding that it had, and a warning if that was a guess."""
+    require_encoding(encoding)
+    if encoding in (None, "utf-8") and _is_clean_utf8(content):
+        return content.removeprefix(codecs.BOM_UTF8), "utf-8", []
     warnings = []
     encoding = encoding or _evident_encoding(content)
     if encoding is None:
         encoding = _guess_code_page(content)
-        warnings.append(
-            f"The file is not UTF-8 and was read as {encoding}. If letters look wrong, set "
-            "encoding."
-        )
+        warnings.append(guess_warning(encoding))
     try:
         text = content.decode(encoding).lstrip("\ufeff").removesuffix("\x1a")
         utf8 = text.encode()
-    except LookupError:
-        raise DataError(f"There is no text encoding {encoding!r}. Try utf-8 or cp1252.") from None
     except ValueError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise DataError(
@@ -43,9 +44,38 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, list[str]
         line = utf8.count(b"\n", 0, stray.start() if stray else 0) + 1
         raise DataError(
             f"Line {line} is not the text of a table. The file is damaged, or in none of these "
-            "formats: CSV, Excel, Parquet, SPSS, Stata, SAS, RDS, JSON."
+            "formats: CSV, Excel, Parquet, SPSS, Stata, SAS, RDS, JSON, ARFF."
         )
     return utf8, encoding, warnings
+
+
+def require_encoding(encoding: str | None) -> None:
+    try:
+        "a".encode(encoding or "utf-8")
+    except (LookupError, ValueError):
+        raise DataError(f"There is no text encoding {encoding!r}. Try utf-8 or cp1252.") from None
+
+
+def guess_warning(encoding: str) -> str:
+    return f"The file is not UTF-8 and was read as {encoding}. If letters look wrong, set encoding."
+
+
+def _is_clean_utf8(content: bytes) -> bool:
+    """True for the usual file, which is then not copied."""
+    start = content[:4096].decode("utf-8-sig", errors="ignore")
+    if _NOT_A_TABLE.match(start) or start.startswith("\ufeff") or content.endswith(b"\x1a"):
+        return False
+    data = np.frombuffer(content, np.uint8)
+    for at in range(0, len(data), _SAMPLE):
+        block = data[at : at + _SAMPLE]
+        if ((block < 9) | ((block >= 14) & (block < 26))).any():
+            return False
+    buffers = [None, pa.py_buffer(np.array([0, len(content)], np.int64)), pa.py_buffer(content)]
+    try:
+        pa.Array.from_buffers(pa.large_string(), 1, buffers).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
 
 
 def _evident_encoding(content: bytes) -> str | None:
