@@ -8,6 +8,9 @@ from jssl.tables.cells import LARGEST_NUMBER, fold
 
 Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]
 
+# Encodes a level that has no estimate of its own. A model averages its answer over the levels.
+AVERAGE_LEVEL = -1.0
+
 _TYPE_SYNONYMS = {"number": "numeric", "category": "categorical", "factor": "categorical"}
 
 
@@ -18,6 +21,10 @@ class _Declared(BaseModel):
     unit: str | None = Field(default=None, max_length=50)
     minimum: Number | None = Field(default=None, description="A patient below this is refused.")
     maximum: Number | None = Field(default=None, description="A patient above this is refused.")
+    allow_new_levels: bool = Field(
+        default=False,
+        description="A new or rare level gets the average over the levels, with a warning.",
+    )
 
     @model_validator(mode="after")
     def _range_is_ordered(self) -> Self:
@@ -44,6 +51,9 @@ class Covariate(_Declared):
 
     name: str
     levels: tuple[str, ...] | None = Field(default=None, min_length=1)
+    level_counts: tuple[Annotated[int, Field(ge=1)], ...] | None = None
+    # Stands in for the counts of a model that has none. It is found on loading, and never stored.
+    lone_levels: tuple[str, ...] = Field(default=(), exclude=True)
     training_range: tuple[Number, Number] | None = None
     whole_numbers: bool = False
     missing: int = Field(default=0, ge=0)
@@ -56,6 +66,8 @@ class Covariate(_Declared):
                 raise ValueError("A numeric covariate needs a range and a typical number.")
         elif len(set(map(fold, self.levels))) < len(self.levels) or self.typical not in self.levels:
             raise ValueError("The levels must differ, and include the typical one.")
+        if self.level_counts is not None and len(self.level_counts) != len(self.levels or ()):
+            raise ValueError("There must be one count for each level.")
         return self
 
     @property

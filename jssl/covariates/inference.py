@@ -87,11 +87,14 @@ def _categorical(
         raise DataError("A categorical covariate has levels, not a minimum or a maximum.", name)
     levels = as_levels(column)
     names, typical = levels.names, levels.names[int(np.argmax(levels.counts()))]
+    counts = levels.counts()
     if kind == "boolean":
-        names, typical = tuple(sorted(level.lower() for level in names)), typical.lower()
+        tally = dict(sorted(zip(map(str.lower, names), counts, strict=True)))
+        names, counts, typical = tuple(tally), list(tally.values()), typical.lower()
     covariate = Covariate(
         name=name,
         levels=names,
+        level_counts=tuple(counts),
         missing=int((levels.codes < 0).sum()),
         typical=typical,
         **override.model_dump(exclude={"type"}),

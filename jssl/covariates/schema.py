@@ -1,7 +1,7 @@
 """The covariates of one model, and the named sets that they form."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from jssl.covariates.covariate import Covariate, CovariateOverride
+from jssl.covariates.disclosure import SMALLEST_COUNT, with_lone_levels
 from jssl.covariates.encoding import Encoder, Patients
 from jssl.covariates.inference import infer_covariate
 from jssl.covariates.json_schema import patient_schema
@@ -36,6 +37,7 @@ class CovariateSchema:
     covariates: tuple[Covariate, ...]
     sets: dict[str, tuple[str, ...]]
     array_columns: tuple[str, ...] | None = None
+    smallest_count: int = 1
 
     @classmethod
     def infer(
@@ -83,7 +85,7 @@ class CovariateSchema:
 
     @cached_property
     def _encoder(self) -> Encoder:
-        return Encoder(self.covariates, self.sets)
+        return Encoder(self.covariates, self.sets, self.smallest_count)
 
     def training_values(self, X: Any) -> np.ndarray:
         """Numbers and level codes, with NaN for every gap."""
@@ -97,21 +99,23 @@ class CovariateSchema:
             raise DataError(problems)
         return values
 
-    def encode(self, X: Any) -> Patients:
+    def encode(self, X: Any, lenient: bool = False) -> Patients:
         """Encode a table, whose other columns are ignored, or patients given as dictionaries."""
         if isinstance(X, pd.Series):
             X = X.to_frame().T
         elif isinstance(X, dict) and not any(np.ndim(cell) for cell in X.values()):
-            return self.encode_records([X])
+            return self.encode_records([X], lenient)
         elif isinstance(X, list) and X and all(isinstance(record, dict) for record in X):
-            return self.encode_records(X)
+            return self.encode_records(X, lenient)
         frame = self.as_frame(X)
         self.check_columns(frame)
-        return self._encoder.encode_frame(frame)
+        return self._encoder.encode_frame(frame, lenient)
 
-    def encode_records(self, records: Sequence[Mapping[str, Any]]) -> Patients:
+    def encode_records(
+        self, records: Sequence[Mapping[str, Any]], lenient: bool = False
+    ) -> Patients:
         """Encode patients given as dictionaries, in which an unknown key is a problem."""
-        return self._encoder.encode_records(records)
+        return self._encoder.encode_records(records, lenient)
 
     def check_columns(self, frame: pd.DataFrame) -> None:
         """Refuse a table that has the columns of no covariate set."""
@@ -138,8 +142,27 @@ class CovariateSchema:
             )
         return frame.set_axis(list(self.array_columns), axis=1)
 
-    def json_schema(self) -> dict[str, Any]:
-        return patient_schema(self.covariates, self.sets)
+    def json_schema(self, smallest_count: int = SMALLEST_COUNT) -> dict[str, Any]:
+        """One patient as JSON Schema, with rounded ranges and an invented example.
+
+        Parameters
+        ----------
+        smallest_count : int
+            A level that fewer patients had is not listed. With 1, the ranges are exact too.
+        """
+        return patient_schema(self.covariates, self.sets, smallest_count)
+
+    def withholding(self, smallest_count: int, warnings: Iterable[str] = ()) -> Self:
+        """The same schema, whose warnings and errors say no more than `json_schema` does.
+
+        Parameters
+        ----------
+        smallest_count : int
+        warnings : list of str
+            Those of the training. In a model without level counts, they name the lone levels.
+        """
+        covariates = with_lone_levels(self.covariates, warnings)
+        return replace(self, covariates=covariates, smallest_count=smallest_count)
 
     def to_dict(self) -> dict[str, Any]:
         sets = [(name, list(names)) for name, names in self.sets.items()]

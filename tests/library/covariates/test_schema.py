@@ -175,7 +175,7 @@ def test_the_json_schema_describes_a_form_and_its_example_works():
     schema, _ = CovariateSchema.infer(X, sets=sets, overrides=cases.OVERRIDES)
     document = schema.json_schema()
     age = document["properties"]["âge"]
-    assert (age["title"], age["x-unit"], age["x-training-range"]) == ("Age", "years", [40, 80])
+    assert (age["title"], age["x-unit"], age["x-training-range"]) == ("Age", "years", [35, 85])
     assert schema.encode_records(document["examples"]).check().warnings == {}
     is_valid = Draft202012Validator(document).is_valid
     assert is_valid(document["examples"][0])
