@@ -1,0 +1,63 @@
+"""The little that must be known of a model to show it, without its arrays."""
+
+from typing import TYPE_CHECKING, Self
+
+from pydantic import BaseModel
+
+from jssl.tables.cells import fold, text_of
+
+if TYPE_CHECKING:
+    from jssl.covariates import Covariate
+    from jssl.model import RiskModel
+
+_AS_FLAG = {"false": "0", "true": "1"}
+
+
+class CovariateOutline(BaseModel):
+    """`levels` is 0 and 1 for a flag, and empty for any other number."""
+
+    label: str | None
+    unit: str | None
+    levels: tuple[str, ...]
+    level_counts: tuple[int, ...] | None
+    is_number: bool
+    typical: float | None
+
+    @classmethod
+    def of(cls, covariate: "Covariate") -> Self:
+        return cls(
+            label=covariate.label,
+            unit=covariate.unit,
+            levels=covariate.levels or (("0", "1") if covariate.is_flag else ()),
+            level_counts=getattr(covariate, "level_counts", None),
+            is_number=covariate.levels is None,
+            typical=None if isinstance(covariate.typical, str) else covariate.typical,
+        )
+
+    def level(self, value: object) -> str | None:
+        """The level that a value spells, if any."""
+        wanted = fold(text_of(value) or str(value))
+        spelt = {fold(level): level for level in self.levels}
+        if set(spelt) in ({"0", "1"}, {"false", "true"}):
+            spelt = {_AS_FLAG.get(key, key): level for key, level in spelt.items()}
+            wanted = _AS_FLAG.get(wanted, wanted)
+        return spelt.get(wanted)
+
+
+class Outline(BaseModel):
+    """A model's times, causes and covariates."""
+
+    horizon: float
+    time_unit: str | None
+    causes: tuple[str, ...]
+    covariates: dict[str, CovariateOutline]
+
+    @classmethod
+    def of(cls, model: "RiskModel") -> Self:
+        covariates = {each.name: CovariateOutline.of(each) for each in model.schema.covariates}
+        return cls(
+            horizon=model.horizon,
+            time_unit=model.time_unit,
+            causes=model.causes,
+            covariates=covariates,
+        )
