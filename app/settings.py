@@ -3,7 +3,17 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, field_validator
+import sqlalchemy as sa
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    ValidationError,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app.errors import SetupError
@@ -18,6 +28,9 @@ class Settings(BaseSettings):
     data_dir: Path = Path("jssl-data")
     database_url: SecretStr | None = None
     storage_url: str | None = None
+    database_timeout_seconds: PositiveFloat = 3
+    database_grace_seconds: NonNegativeFloat = 900
+    root_path: Annotated[str, Field(pattern=r"^(/[A-Za-z0-9._~-]+)*$")] = ""
 
     admin_key: Annotated[SecretStr, Field(min_length=24)] | None = None
     cors_origins: Annotated[tuple[str, ...], NoDecode] = ()
@@ -28,10 +41,14 @@ class Settings(BaseSettings):
     dask_address: str | None = None
     compute_niceness: Annotated[int, Field(ge=0, le=19)] = 10
     worker_timeout_seconds: PositiveFloat = 15
+    compute_start_seconds: PositiveFloat = 600
+    short_job_seconds: NonNegativeFloat = 30
+    job_retention_days: Annotated[float, Field(gt=0, le=36_500)] | None = None
 
     max_upload_bytes: PositiveInt = GIB
     max_unpacked_bytes: PositiveInt = 4 * GIB
     max_request_bytes: PositiveInt = 64 * MIB
+    max_request_values: PositiveInt = 1_000_000
     max_rows: PositiveInt = 5_000_000
     max_columns: PositiveInt = 25_000
     max_prediction_cells: PositiveInt = 2_000_000
@@ -40,6 +57,12 @@ class Settings(BaseSettings):
     max_bootstrap: PositiveInt = 1_000
     max_queued_jobs: PositiveInt = 100
     max_job_attempts: PositiveInt = 5
+    max_reads: PositiveInt = 2
+    max_waiting_reads: NonNegativeInt = 64
+    max_batches: PositiveInt = 1
+    max_waiting_batches: NonNegativeInt = 16
+    max_helper_bytes: PositiveInt = 6 * GIB
+    max_helper_seconds: PositiveInt = 900
 
     @field_validator("cors_origins", mode="before")
     @classmethod
@@ -48,15 +71,29 @@ class Settings(BaseSettings):
             return [origin.strip().rstrip("/") for origin in origins.split(",") if origin.strip()]
         return origins
 
+    @field_validator("root_path", mode="before")
+    @classmethod
+    def _without_last_slash(cls, path: str) -> str:
+        return path.rstrip("/")
+
     @property
     def database_location(self) -> str:
         if self.database_url is None:
-            return f"sqlite:///{self.data_dir.resolve() / 'jssl.db'}"
+            return _sqlite_location(self.data_dir.resolve())
         return self.database_url.get_secret_value()
 
     @property
     def storage_location(self) -> str:
         return self.storage_url or str(self.data_dir.resolve() / "files")
+
+
+def _sqlite_location(folder: Path) -> str:
+    file = folder / "jssl.db"
+    # Release 0.1.0 read the path as a URL, so `%20` or `?` in it put the database elsewhere.
+    astray = Path(sa.make_url(f"sqlite:///{file}").database or "")
+    if not file.exists() and (folder / "files").is_dir() and astray.is_file():
+        file = astray
+    return sa.URL.create("sqlite", database=str(file)).render_as_string()
 
 
 def read_settings() -> Settings:

@@ -18,6 +18,9 @@ from app.logs import configure_logging
 from app.services import Services, open_services
 from app.settings import Settings
 
+# What reading a file and checking a request import.
+_HELPER_MODULES = ["app.cohorts.reading", "app.services", "jssl.estimator"]
+
 
 def serve(settings: Settings, host: str, port: int, with_worker: bool, with_demo: bool) -> None:
     configure_logging(settings.log_level)
@@ -28,11 +31,12 @@ def serve(settings: Settings, host: str, port: int, with_worker: bool, with_demo
         services = stack.enter_context(open_services(settings))
         check_keys(services, host)
         listener = stack.enter_context(bind(host, port))
+        services.isolated.helpers.warm_up(_HELPER_MODULES)
         if with_worker:
             stack.enter_context(supervised_worker(services.database))
         server = _warm_server(services)
         listener.listen(server.config.backlog)
-        address = _address(listener)
+        address = _address(listener) + settings.root_path
         print(f"jssl is listening on {address}", flush=True)
         if with_demo:
             threading.Thread(target=run_demos, args=(services, address), daemon=True).start()

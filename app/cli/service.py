@@ -5,8 +5,6 @@ import os
 import signal
 import threading
 
-from app.jobs.processes import follow_parent
-
 
 def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     serve = commands.add_parser("serve", help="run the API and one worker")
@@ -35,6 +33,8 @@ def _serve(arguments: argparse.Namespace) -> None:
 
 
 def _work(arguments: argparse.Namespace) -> None:
+    from app.processes.parent import follow_parent
+
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
@@ -46,11 +46,12 @@ def _work(arguments: argparse.Namespace) -> None:
     from app.logs import configure_logging
     from app.services import open_services
     from app.settings import read_settings
+    from app.work import CHORES
 
     settings = read_settings()
     configure_logging(settings.log_level)
     with open_services(settings) as services:
         if not stop.is_set():
-            work(services, arguments.supervised_as or new_id(), stop)
+            work(services, "app.work:JOB_KINDS", CHORES, arguments.supervised_as or new_id(), stop)
     # A job that was handed back keeps its thread waiting, so that the queue holds on to it.
     os._exit(0)

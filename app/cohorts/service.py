@@ -1,82 +1,122 @@
-"""Storing and erasing cohorts."""
+"""Storing, describing and erasing cohorts."""
+
+import hashlib
+import io
+from contextlib import suppress
+from typing import IO, Any
 
 import sqlalchemy as sa
+from sqlalchemy.orm import Session
 
 from app.audit.service import record
+from app.cohorts import reading
+from app.cohorts.schemas import OutcomeQuestion
 from app.cohorts.store import find_cohort
 from app.cohorts.tables import Cohort
 from app.database import new_id
-from app.errors import LimitExceeded
-from app.jobs.service import end_job
-from app.jobs.tables import UNFINISHED, Job, JobState
+from app.errors import Conflict, NotFound, ServiceError
+from app.jobs.removal import forget_cohort
 from app.services import Services
-from app.settings import Settings
 from app.storage import layout
 from app.storage.files import sha256
-from app.storage.service import schedule_erasure, store_with_row
-from jssl.description import describe_columns
-from jssl.tables import ReadLimits, ReadOptions, Table, TableTooLarge, read_table
-
-# The reader's name for each limit: our setting, and what it counts.
-_LIMITS = {
-    "max_bytes": ("max_unpacked_bytes", "bytes once unpacked"),
-    "max_rows": ("max_rows", "rows"),
-    "max_columns": ("max_columns", "columns"),
-}
+from app.storage.service import adding_row, finish_erasure, schedule_erasure
+from jssl.tables import ReadOptions
 
 
 def create_cohort(
     services: Services,
     actor: str,
     filename: str,
-    content: bytes,
+    content: bytes | IO[bytes],
     options: ReadOptions | None = None,
     cohort_id: str | None = None,
+    idempotency_key: str | None = None,
 ) -> Cohort:
-    filename = "".join(filter(str.isprintable, filename))[-255:]
-    table = _read(services.settings, filename, content, options)
-    cohort_id = cohort_id or new_id()
-    parquet = table.frame.to_parquet(index=False)
-    checksum = sha256(parquet)
+    """Stores a cohort, or returns the one that the idempotency key already made."""
+    database, storage = services.database, services.storage
+    file = io.BytesIO(content) if isinstance(content, bytes) else content
+    checksum, size = _measure(file)
+    asked = checksum + (options.model_dump_json(exclude_unset=True) if options else "")
     cohort = Cohort(
-        id=cohort_id,
-        filename=filename,
-        sha256=sha256(content),
-        size_bytes=len(content),
-        rows=len(table.frame),
-        columns=describe_columns(table.frame),
-        reading=table.reading,
-        warnings=list(table.warnings),
-        table_key=f"{layout.cohort_folder(cohort_id)}/{checksum}.parquet",
-        table_sha256=checksum,
+        id=cohort_id or new_id(),
+        filename="".join(filter(str.isprintable, filename))[-255:],
+        sha256=checksum,
+        size_bytes=size,
+        idempotency_key=idempotency_key,
+        request_sha256=sha256(asked.encode()),
         created_by=actor,
     )
-    with store_with_row(services.database, services.storage, cohort.table_key, parquet) as session:
+    with database.read() as session:
+        if earlier := _earlier(session, cohort):
+            return earlier
+    arguments = (services.settings, database, storage, cohort.id, cohort.filename, options)
+    for name, value in services.isolated.run(reading.store_table, *arguments, upload=file).items():
+        setattr(cohort, name, value)
+    with adding_row(database, cohort.table_key) as session:
+        # A retry may have overtaken this request while its file was read.
+        if earlier := _earlier(session, cohort):
+            schedule_erasure(session, layout.cohort_folder(cohort.id))
+            return earlier
         session.add(cohort)
-        subject = f"cohorts/{cohort_id}"
+        subject = f"cohorts/{cohort.id}"
         record(session, actor, "cohort.upload", subject, sha256=cohort.sha256, rows=cohort.rows)
     return cohort
 
 
-def _read(settings: Settings, filename: str, content: bytes, options: ReadOptions | None) -> Table:
-    limits = ReadLimits(**{name: getattr(settings, ours) for name, (ours, _) in _LIMITS.items()})
-    try:
-        return read_table(content, filename=filename or None, options=options, limits=limits)
-    except TableTooLarge as error:
-        setting, counted = _LIMITS[error.limit]
-        fault = f"The table has too many {counted}."
-        raise LimitExceeded(fault, setting, getattr(settings, setting)) from None
+def _measure(file: IO[bytes]) -> tuple[str, int]:
+    digest = hashlib.sha256()
+    while piece := file.read(2**20):
+        digest.update(piece)
+    return digest.hexdigest(), file.tell()
+
+
+def _earlier(session: Session, cohort: Cohort) -> Cohort | None:
+    if cohort.idempotency_key is None:
+        return None
+    same_key = {"created_by": cohort.created_by, "idempotency_key": cohort.idempotency_key}
+    earlier = session.scalar(sa.select(Cohort).filter_by(**same_key))
+    if earlier and earlier.request_sha256 != cohort.request_sha256:
+        raise Conflict("This Idempotency-Key was used for another upload. Send a new key.")
+    return earlier
+
+
+def get_cohort(services: Services, cohort_id: str) -> Cohort:
+    database, storage = services.database, services.storage
+    with database.read() as session:
+        cohort = find_cohort(session, cohort_id)
+    if cohort.suggested_outcomes is None:
+        cohort.suggested_outcomes = []
+        # The description needs no file, and so stands even if the rows cannot be read just now.
+        with suppress(ServiceError):
+            found = services.isolated.run(reading.suggest_for_stored, database, storage, cohort_id)
+            with database.write() as session:
+                cohort = find_cohort(session, cohort_id)
+                cohort.suggested_outcomes = found
+    return cohort
+
+
+def describe_cohort_outcome(
+    services: Services, cohort_id: str, question: OutcomeQuestion
+) -> dict[str, Any]:
+    database, storage = services.database, services.storage
+    with database.read() as session:
+        find_cohort(session, cohort_id)  # only here is it known what the caller may see
+    return services.isolated.run(
+        reading.answer_outcome_question, database, storage, cohort_id, question
+    )
 
 
 def delete_cohort(services: Services, actor: str, cohort_id: str) -> None:
     """Erases its rows and all that jobs wrote from them. Its models hold no rows, and stay."""
-    with services.database.write() as session:
-        cohort = find_cohort(session, cohort_id)
-        unfinished = sa.select(Job).where(Job.cohort_id == cohort.id, Job.state.in_(UNFINISHED))
-        for job in session.scalars(unfinished).all():
-            end_job(session, job, JobState.CANCELLED, "Its cohort was deleted.")
-        session.delete(cohort)
-        folder = layout.cohort_folder(cohort.id)
-        schedule_erasure(session, folder)
-        record(session, actor, "cohort.delete", f"cohorts/{cohort.id}", sha256=cohort.sha256)
+    folder = layout.cohort_folder(cohort_id)
+    try:
+        with services.database.erasing() as session:
+            cohort = find_cohort(session, cohort_id)
+            forget_cohort(session, cohort.id)
+            session.delete(cohort)
+            schedule_erasure(session, folder)
+            record(session, actor, "cohort.delete", f"cohorts/{cohort.id}", sha256=cohort.sha256)
+    except NotFound:
+        finish_erasure(services.database, services.storage, folder)
+        raise
     services.storage.erase(folder)

@@ -1,6 +1,5 @@
 """Finding a cohort, and reading its rows."""
 
-import io
 from typing import TYPE_CHECKING
 
 import sqlalchemy as sa
@@ -24,6 +23,7 @@ def find_cohort(session: Session, cohort_id: str) -> Cohort:
 def read_cohort(database: Database, storage: Storage, cohort_id: str) -> "pd.DataFrame":
     # Imported here so that a worker, which reads no rows itself, starts without pandas.
     import pandas as pd
+    import pyarrow as pa
 
     with database.read() as session:
         cohort = find_cohort(session, cohort_id)
@@ -33,4 +33,7 @@ def read_cohort(database: Database, storage: Storage, cohort_id: str) -> "pd.Dat
         with database.read() as session:
             find_cohort(session, cohort_id)  # deleted a moment ago, rather than damaged?
         raise
-    return pd.read_parquet(io.BytesIO(content))
+    frame = pd.read_parquet(pa.BufferReader(content))
+    # Arrow would keep as much again as the table takes, for its own later use.
+    pa.default_memory_pool().release_unused()
+    return frame

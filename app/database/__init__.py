@@ -2,21 +2,18 @@
 
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, ClassVar
 
 import sqlalchemy as sa
 from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column
 
+from app.database import postgres, sqlite
 from app.errors import SetupError
-
-# The timeout frees the lock if its holder freezes or loses the network.
-_POSTGRES_WRITER_LOCK = (
-    "SELECT set_config('idle_in_transaction_session_timeout', '15s', true), "
-    f"pg_advisory_xact_lock({int.from_bytes(b'jssl')})"
-)
+from app.settings import Settings
 
 
 def now() -> datetime:
@@ -63,10 +60,20 @@ class Base(DeclarativeBase):
 
 
 class Database:
-    def __init__(self, location: str) -> None:
+    def __init__(self, location: str, timeout_seconds: float = 3, grace_seconds: float = 0) -> None:
         self.url = _parse_url(location)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgres_engine(self.url)
+        self.file = Path(str(self.url.database)) if self.is_sqlite else None
+        # For how long `Recent` may answer in its place.
+        self.grace_seconds = grace_seconds
+        self._timeout_seconds = timeout_seconds
+        if self.is_sqlite:
+            self.engine = sqlite.sqlite_engine(self.url)
+        else:
+            self.engine = postgres.postgres_engine(self.url, timeout_seconds)
+
+    def __reduce__(self) -> Any:
+        return _connect_again, (self.location, self._timeout_seconds)
 
     @property
     def location(self) -> str:
@@ -85,8 +92,27 @@ class Database:
         commits. Keep slow work outside.
         """
         with Session(self.engine, expire_on_commit=False) as session, session.begin():
-            session.execute(sa.text("BEGIN IMMEDIATE" if self.is_sqlite else _POSTGRES_WRITER_LOCK))
+            session.execute(sa.text((sqlite if self.is_sqlite else postgres).WRITER_LOCK))
             yield session
+
+    @contextmanager
+    def erasing(self) -> Iterator[Session]:
+        """`write` for a deletion: it works on a full disk, and leaves nothing in SQLite's log."""
+        if self.file:
+            sqlite.Reserve(self.file).release_if_needed()
+        with self.write() as session:
+            yield session
+        # The rows are gone, so go on to their files. A worker tidies again.
+        with suppress(sa.exc.OperationalError):
+            self.tidy()
+
+    def tidy(self) -> bool:
+        """Empties SQLite's log, and holds space back for `erasing`. False if the log is in use."""
+        if self.file is None:
+            return True
+        is_empty = sqlite.empty_log(self.engine)
+        sqlite.Reserve(self.file).fill()
+        return is_empty
 
     def clock(self, session: Session) -> float:
         """Seconds since 1970 on the one clock that all machines share."""
@@ -98,6 +124,17 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+
+def open_database(settings: Settings) -> Database:
+    timeout, grace = settings.database_timeout_seconds, settings.database_grace_seconds
+    return Database(settings.database_location, timeout, grace)
+
+
+@lru_cache(maxsize=1)
+def _connect_again(location: str, timeout_seconds: float) -> Database:
+    """In a helper process, which keeps its connections from one call to the next."""
+    return Database(location, timeout_seconds)
 
 
 def _parse_url(location: str) -> sa.URL:
@@ -113,20 +150,3 @@ def _parse_url(location: str) -> sa.URL:
     if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
         raise refusal
     return url
-
-
-def _sqlite_engine(url: sa.URL) -> sa.Engine:
-    Path(str(url.database)).parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    engine = sa.create_engine(url, connect_args={"timeout": 30}, hide_parameters=True)
-
-    @sa.event.listens_for(engine, "connect")
-    def configure(connection: Any, _record: Any) -> None:
-        for pragma in ("foreign_keys=ON", "synchronous=FULL", "secure_delete=ON"):
-            connection.execute(f"PRAGMA {pragma}")
-
-    return engine
-
-
-def _postgres_engine(url: sa.URL) -> sa.Engine:
-    options = {"connect_timeout": 5}
-    return sa.create_engine(url, connect_args=options, pool_pre_ping=True, hide_parameters=True)

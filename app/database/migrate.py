@@ -11,7 +11,16 @@ from alembic.script import ScriptDirectory
 from dbos import DBOS
 
 from app.database import Database
+from app.database.sqlite import Reserve
 from app.errors import SetupError
+
+# PostgreSQL's codes for a missing privilege, and for having no schema to create tables in.
+_NO_RIGHT_TO_CREATE = ("42501", "3F000")
+_GRANT = (
+    "This role may not create or change jssl's tables and its schema `dbos`. Have the database's "
+    'owner run: GRANT CREATE ON DATABASE "{name}" TO "{role}"; GRANT ALL ON SCHEMA public TO '
+    '"{role}". Tables that exist must belong to this role.'
+)
 
 
 def alembic_config(connection: sa.Connection) -> Config:
@@ -32,10 +41,14 @@ def migrate(database: Database) -> None:
             _use_write_ahead_log(database)
         with database.write() as session:
             _upgrade(session.connection())
+        DBOS.migrate(database.location)
     except sa.exc.DatabaseError as error:
         reason = str(error.orig).splitlines()[0]
+        if getattr(error.orig, "sqlstate", None) in _NO_RIGHT_TO_CREATE:
+            reason += f". {_GRANT.format(name=database.url.database, role=database.url.username)}"
         raise SetupError(f"Cannot use the database at {database.url}: {reason}") from error
-    DBOS.migrate(database.location)
+    if database.file:
+        Reserve(database.file).fill()
 
 
 def _upgrade(connection: sa.Connection) -> None:

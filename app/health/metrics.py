@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import sqlalchemy as sa
 from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
@@ -9,6 +10,7 @@ from prometheus_client.registry import Collector
 from app.jobs.heartbeats import live_workers
 from app.jobs.service import count_jobs
 from app.services import Services
+from app.storage.service import count_overdue_erasures
 
 _SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10, 60)
 _METHODS = frozenset({"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"})
@@ -37,13 +39,28 @@ class Metrics(Collector):
 
     def collect(self) -> Iterator[Metric]:
         services = self._services
+        yield GaugeMetricFamily("jssl_model_cache_bytes", "Loaded models.", services.models.nbytes)
+        lanes = GaugeMetricFamily("jssl_lane_requests", "Running or waiting.", labels=["lane"])
+        lanes.add_metric(["reads"], len(services.isolated))
+        lanes.add_metric(["batches"], len(services.large_requests))
+        yield lanes
+        try:
+            shared = list(self._from_the_database())
+        except sa.exc.SQLAlchemyError:
+            shared = []
+        yield GaugeMetricFamily("jssl_database_up", "Whether the database answers.", bool(shared))
+        yield from shared
+
+    def _from_the_database(self) -> Iterator[Metric]:
+        database, settings = self._services.database, self._services.settings
         jobs = GaugeMetricFamily("jssl_jobs", "Jobs in each state.", labels=["state"])
-        for state, count in count_jobs(services.database).items():
+        for state, count in count_jobs(database).items():
             jobs.add_metric([state], count)
         yield jobs
-        workers = live_workers(services.database, services.settings.worker_timeout_seconds)
+        workers = live_workers(database, settings.worker_timeout_seconds)
         yield GaugeMetricFamily("jssl_workers", "Workers with a recent heartbeat.", len(workers))
-        yield GaugeMetricFamily("jssl_model_cache_bytes", "Loaded models.", services.models.nbytes)
+        overdue = count_overdue_erasures(database)
+        yield GaugeMetricFamily("jssl_overdue_erasures", "Folders that should be gone.", overdue)
 
     def render(self) -> bytes:
         return generate_latest(self._registry)

@@ -1,10 +1,11 @@
 from typing import Literal
 
-from fastapi import HTTPException, Request
+from fastapi import Request
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
 
 from app.auth.roles import Role
+from app.database.sqlite import check_room
 from app.http.routing import ServicesDep, guarded_router, requires
 from app.jobs.heartbeats import live_workers
 
@@ -19,6 +20,7 @@ class Readiness(Liveness):
     workers: int = Field(description="Live workers. Predictions need none; jobs wait for one.")
 
 
+@router.head("/health/live", include_in_schema=False)
 @router.get("/health/live")
 @requires(Role.PUBLIC)
 async def get_liveness() -> Liveness:
@@ -26,13 +28,17 @@ async def get_liveness() -> Liveness:
     return Liveness()
 
 
+@router.head("/health/ready", include_in_schema=False)
 @router.get("/health/ready")
 @requires(Role.PUBLIC)
 def get_readiness(services: ServicesDep) -> Readiness:
-    """The database and the storage answer too."""
-    workers = live_workers(services.database, services.settings.worker_timeout_seconds)
-    if not services.storage.is_reachable():
-        raise HTTPException(503, "The storage is not answering, or its bucket does not exist.")
+    """The database and the storage answer too, and their disks have room."""
+    database, storage = services.database, services.storage
+    workers = live_workers(database, services.settings.worker_timeout_seconds)
+    storage.check()
+    # None is the temporary folder, where uploads arrive.
+    for folder in {None, storage.folder, database.file and database.file.parent}:
+        check_room(folder)
     return Readiness(workers=len(workers))
 
 

@@ -5,10 +5,12 @@ import random
 import re
 import sys
 import time
+from collections.abc import Callable
+from contextlib import suppress
+from contextvars import ContextVar
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.health.metrics import Metrics
 from app.http.problems import problem
 from app.logs import log_line, request_id
 
@@ -16,12 +18,29 @@ _USABLE_ID = re.compile(rb"[A-Za-z0-9._-]{1,64}")
 _NO_SNIFFING = (b"x-content-type-options", b"nosniff")
 
 logger = logging.getLogger(__name__)
+root_path: ContextVar[str] = ContextVar("root_path", default="")
+
+
+class UnderRootPath:
+    """Serves under a sub-path, whether the proxy passes it on or strips it."""
+
+    def __init__(self, app: ASGIApp, root: str) -> None:
+        self._app = app
+        self._root = root
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http":
+            scope["root_path"] = self._root
+            root_path.set(self._root)
+            if not f"{scope['path']}/".startswith(f"{self._root}/"):
+                scope["path"] = self._root + scope["path"]
+        await self._app(scope, receive, send)
 
 
 class ObserveRequests:
-    def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
+    def __init__(self, app: ASGIApp, observe: Callable[[str, str, int, float], None]) -> None:
         self._app = app
-        self._metrics = metrics
+        self._observe = observe
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -51,7 +70,7 @@ class ObserveRequests:
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:
         route = getattr(scope.get("route"), "path", "other")
-        self._metrics.observe(scope["method"], route, status, seconds)
+        self._observe(scope["method"], route, status, seconds)
         if not logger.isEnabledFor(logging.INFO):
             return
         caller = scope.get("caller")
@@ -64,8 +83,9 @@ class ObserveRequests:
             "ms": round(seconds * 1000, 2),
             "caller": caller and caller.name,
         }
-        # Several times cheaper than a LogRecord.
-        sys.stderr.write(log_line("info", "request", fields) + "\n")
+        # Several times cheaper than a LogRecord. The log's disk may be full.
+        with suppress(OSError):
+            sys.stderr.write(log_line("info", "request", fields) + "\n")
 
 
 def _identifier(scope: Scope) -> bytes:

@@ -1,7 +1,6 @@
 """The one place where an error becomes a reply: RFC 9457 problem details."""
 
 import logging
-import os
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
@@ -13,12 +12,13 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from app.errors import LimitExceeded, ServiceError, Unauthenticated
+from app.errors import InvalidRequest, LimitExceeded, ServiceError, Unauthenticated
+from app.http.bodies import MOST_FAULTS, describe_fault
 from app.logs import request_id
+from app.outages import outage_behind
 from jssl.errors import DataError
 
 PROBLEM_MEDIA_TYPE = "application/problem+json"
-_MOST_FAULTS = 100
 
 logger = logging.getLogger(__name__)
 
@@ -37,7 +37,7 @@ class ProblemDetails(BaseModel):
     title: str
     status: int
     detail: str
-    errors: list[Fault] = Field(description=f"The first {_MOST_FAULTS} faults in the input.")
+    errors: list[Fault] = Field(description=f"The first {MOST_FAULTS} faults in the input.")
     limit: str | None = Field(default=None, description="The setting that the request exceeds.")
     request_id: str | None = None
 
@@ -67,9 +67,9 @@ def add_problem_handlers(app: FastAPI) -> None:
         RequestValidationError: _bad_request,
         HTTPException: _framework_refusal,
         ClientDisconnect: _client_gone,
-        OSError: _storage_unavailable,
-        sa.exc.OperationalError: _database_unavailable,
-        sa.exc.TimeoutError: _database_unavailable,
+        OSError: _outage,
+        sa.exc.DBAPIError: _outage,
+        sa.exc.TimeoutError: _outage,
     }
     for error_type, handler in handlers.items():
         app.add_exception_handler(error_type, handler)
@@ -77,44 +77,44 @@ def add_problem_handlers(app: FastAPI) -> None:
 
 async def _refusal(_request: Request, error: ServiceError) -> Response:
     if error.status >= 500:
-        logger.error(str(error))
+        logger.error(str(error), exc_info=error.__cause__)
     limit = error.limit if isinstance(error, LimitExceeded) else None
-    headers = {"WWW-Authenticate": "Bearer"} if isinstance(error, Unauthenticated) else None
-    return problem(error.status, str(error), limit=limit, headers=headers)
+    headers = {"WWW-Authenticate": "Bearer"} if isinstance(error, Unauthenticated) else {}
+    if error.retry_after is not None:
+        headers["Retry-After"] = str(error.retry_after)
+    places = error.faults if isinstance(error, InvalidRequest) else []
+    faults = [Fault(message=message, field=field) for field, message in places]
+    return problem(error.status, str(error), faults, limit, headers)
 
 
 async def _bad_data(_request: Request, error: DataError) -> Response:
     faults = [
         Fault(message=found.message, row=found.row, column=found.column)
-        for found in error.problems[:_MOST_FAULTS]
+        for found in error.problems[:MOST_FAULTS]
     ]
     return problem(422, str(error), faults)
 
 
-async def _bad_request(_request: Request, error: RequestValidationError) -> Response:
+async def _bad_request(request: Request, error: RequestValidationError) -> Response:
     if isinstance(error.body, bytes):
         return problem(415, "Send the body as JSON, with Content-Type: application/json.")
-    faults = [_fault(found) for found in error.errors()[:_MOST_FAULTS]]
-    return problem(422, "\n".join(f"{f.field}: {f.message}" for f in faults[:5]), faults)
+    faults = [_fault(found) for found in error.errors()[:MOST_FAULTS]]
+    return await _refusal(request, InvalidRequest(faults))
 
 
-def _fault(found: Mapping[str, Any]) -> Fault:
-    """Leaves out pydantic's copy of the input, which may be a patient."""
+def _fault(found: Mapping[str, Any]) -> tuple[str, str]:
     if found["type"] == "json_invalid":
-        return Fault(message=f"Not valid JSON at character {found['loc'][1]}.", field="body")
-    message = found["msg"].removeprefix("Value error, ")
-    if found["type"] == "extra_forbidden":
-        message = "Unknown field. Check its spelling against /docs."
-    elif message.startswith("Expected UploadFile"):
-        message = "This must be a file. With curl, put @ before its name."
+        return "body", f"Not valid JSON at character {found['loc'][1]}."
     source, *place = found["loc"]
-    return Fault(message=message, field=".".join(map(str, place)) or source)
+    return ".".join(map(str, place)) or source, describe_fault(found)
 
 
 async def _framework_refusal(request: Request, error: HTTPException) -> Response:
-    # FastAPI wraps whatever is raised while it reads a body.
+    # FastAPI wraps whatever is raised while it reads a body, and an upload is read onto the disk.
     if isinstance(error.__cause__, ServiceError):
         return await _refusal(request, error.__cause__)
+    if isinstance(error.__cause__, OSError):
+        return await _outage(request, error.__cause__)
     return problem(error.status_code, error.detail, headers=error.headers)
 
 
@@ -122,12 +122,8 @@ async def _client_gone(_request: Request, _error: Exception) -> Response:
     return problem(400, "The connection closed before the request was complete.")
 
 
-async def _storage_unavailable(_request: Request, error: OSError) -> Response:
-    logger.error("storage unavailable", exc_info=error)
-    reason = os.strerror(error.errno) if error.errno else type(error).__name__
-    return problem(503, f"A file could not be stored or read: {reason}.")
-
-
-async def _database_unavailable(_request: Request, error: Exception) -> Response:
-    logger.error("database unavailable", exc_info=error)
-    return problem(503, "The database is not answering. Try again.", headers={"Retry-After": "2"})
+async def _outage(request: Request, error: Exception) -> Response:
+    if (outage := outage_behind(error)) is None:
+        raise error
+    outage.__cause__ = error
+    return await _refusal(request, outage)

@@ -1,23 +1,25 @@
-"""Computes jobs inside the compute process, and tells the worker in lines of JSON."""
+"""Computes jobs inside the compute process.
+
+For each job it tells the worker `stage` and `fraction`, then one of `output`, `error` and `outage`.
+"""
 
 import logging
-import os
-import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, BinaryIO
 
 import joblib
 import orjson
 import sqlalchemy as sa
 
 import jssl
-from app.database import Database
+from app.database import open_database
 from app.errors import DamagedFile, ServiceError
 from app.jobs.context import JobContext
-from app.jobs.kinds import Json, all_job_kinds, job_kind
+from app.jobs.kinds import JobKinds, Json
 from app.jobs.tables import Job
 from app.logs import configure_logging
+from app.outages import outage_behind
+from app.processes.parent import READY, Parent
 from app.settings import read_settings
 from app.storage.files import Storage
 from jssl.errors import DataError
@@ -25,17 +27,15 @@ from jssl.errors import DataError
 logger = logging.getLogger(__name__)
 
 
-def compute_jobs(job_ids: Iterable[str], messages: BinaryIO) -> None:
+def compute_jobs(parent: Parent, kinds: JobKinds) -> None:
     settings = read_settings()
     configure_logging(settings.log_level)
-    database, storage = Database(settings.database_location), Storage(settings.storage_location)
-    send = _sender(messages)
-    all_job_kinds()
+    database, storage = open_database(settings), Storage(settings.storage_location)
     jssl.warm_up(training=True)
-    send({"ready": True})
+    parent.send(READY)
 
     def progress(stage: str, fraction: float) -> None:
-        send({"stage": stage, "fraction": float(fraction)})
+        parent.send({"stage": stage, "fraction": float(fraction)})
 
     def compute(job_id: str) -> Json:
         with database.read() as session:
@@ -44,42 +44,34 @@ def compute_jobs(job_ids: Iterable[str], messages: BinaryIO) -> None:
             job.id, job.cohort_id, job.request, progress, settings, database, storage
         )
         with _dask_cluster(settings.dask_address):
-            return job_kind(job.kind).compute(context)
+            output = kinds[job.kind].compute(context)
+        # As plain JSON: the worker has no NumPy, and the database no NaN.
+        return orjson.loads(orjson.dumps(output, option=orjson.OPT_SERIALIZE_NUMPY))
 
-    for job_id in job_ids:
+    while True:
+        job_id = parent.receive()
         try:
-            send({"output": compute(job_id)})
-        except (DataError, ServiceError) as error:
-            if isinstance(error, DamagedFile):
-                logger.error(str(error))
-            send({"error": str(error)})
+            parent.send({"output": compute(job_id)})
         except Exception as error:
-            logger.exception("job raised", extra={"fields": {"job_id": job_id}})
-            send(_unexpected(error))
+            parent.send(_describe(error, job_id))
 
 
-def _unexpected(error: Exception) -> Json:
+def _describe(error: Exception, job_id: str) -> Json:
+    if isinstance(error, DamagedFile):
+        logger.error(str(error))
+    if not isinstance(error, DataError | ServiceError):
+        logger.error("job raised", exc_info=error, extra={"fields": {"job_id": job_id}})
+    text = f"raised {type(error).__name__}; the worker's log has more under the job's id"
+    if isinstance(error, OSError) and not error.errno:
+        # Not from the system but from a library, such as one that cannot load. It may never pass.
+        return {"interrupted": text}
+    if outage := outage_behind(error):
+        return {"outage": str(outage)}
+    if isinstance(error, DataError | ServiceError):
+        return {"error": str(error)}
     if isinstance(error, MemoryError):
         return {"error": "The job ran out of memory. Use fewer rows, learners or trees."}
-    text = f"raised {type(error).__name__}; the worker's log has more under the job's id"
-    if isinstance(error, OSError | sa.exc.OperationalError):
-        return {"interrupted": text}
     return {"error": f"The job {text}."}
-
-
-def _sender(messages: BinaryIO) -> Callable[[Json], None]:
-    lock = threading.Lock()
-
-    def send(message: dict[str, Any]) -> None:
-        line = orjson.dumps(message, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
-        with lock:
-            try:
-                messages.write(line)
-                messages.flush()
-            except BrokenPipeError:
-                os._exit(0)
-
-    return send
 
 
 @contextmanager

@@ -1,7 +1,6 @@
-"""What a kind of job is, and which kinds there are."""
+"""What a kind of job is, and a chore. `app.work` lists them."""
 
-import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,15 +10,9 @@ from app.jobs.tables import Job
 
 if TYPE_CHECKING:
     from app.jobs.context import JobContext
+    from app.services import Services
 
 Json = dict[str, Any]
-
-_KINDS = {
-    "scoring": "app.scorings.job:SCORING",
-    "training": "app.trainings.job:TRAINING",
-    "validation": "app.validations.job:VALIDATION",
-    "effect": "app.effects.job:EFFECT",
-}
 
 
 def _keep(_session: Session, _job: Job, output: Json) -> Json:
@@ -36,10 +29,16 @@ class JobKind:
     """Turns what `compute` returned into the job's result. It runs in the transaction that marks
     the job as succeeded, so its writes happen exactly once. Keep it quick."""
 
+    result: str | None = None
+    """The pydantic model that documents the result, as `module:Name`."""
 
-def job_kind(name: str) -> JobKind:
-    return pkgutil.resolve_name(_KINDS[name])
+
+JobKinds = Mapping[str, JobKind]
 
 
-def all_job_kinds() -> list[JobKind]:
-    return [job_kind(name) for name in _KINDS]
+@dataclass(frozen=True)
+class Chore:
+    """Every worker repeats it on a thread, so it must be safe to run twice at once."""
+
+    run: Callable[["Services"], object]
+    seconds: float

@@ -2,14 +2,14 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from app.database import Database, now
-from app.errors import ServiceError
-from app.jobs.kinds import Json, job_kind
+from app.errors import NotFound, ServiceError, Unavailable
+from app.jobs.kinds import JobKinds, Json
 from app.jobs.service import end_job, find_job, leftover_folders
 from app.jobs.tables import UNFINISHED, Job, JobState
 from app.storage import layout
@@ -20,25 +20,36 @@ logger = logging.getLogger(__name__)
 
 
 class JobLifecycle:
-    def __init__(self, database: Database, storage: Storage, job_id: str) -> None:
+    def __init__(self, database: Database, storage: Storage, kinds: JobKinds, job_id: str) -> None:
         self._database = database
         self._storage = storage
+        self._kinds = kinds
         self.job_id = job_id
 
     def read(self) -> Job:
         with self._database.read() as session:
             return find_job(session, self.job_id)
 
-    def has_ended(self) -> bool:
-        return self.read().state not in UNFINISHED
+    def state(self) -> str | None:
+        """None once the job has been deleted."""
+        with self._database.read() as session:
+            return session.scalar(sa.select(Job.state).where(Job.id == self.job_id))
 
-    def begin(self, most_attempts: int, last_fault: str) -> Job | None:
-        """Counts an attempt. Returns None if the job has ended, or has now had too many."""
+    def has_ended(self) -> bool:
+        return self.state() not in UNFINISHED
+
+    def begin(self, most_attempts: int, last_fault: str | None) -> Job | None:
+        """Counts an attempt. Returns None if the job has ended, or has now had too many.
+
+        Without a fault, it takes up again an attempt that had to wait for the database or storage.
+        """
         folder = layout.checkpoint_folder(self.read().cohort_id, self.job_id)
         checkpoints = len(self._storage.names(folder))
         with self._if_unfinished() as (session, job):
             if job is None:
                 return None
+            if last_fault is None:
+                job.fruitless_attempts = max(job.fruitless_attempts - 1, 0)
             if checkpoints > job.checkpoints:
                 job.checkpoints, job.fruitless_attempts = checkpoints, 0
             if job.fruitless_attempts >= most_attempts:
@@ -71,8 +82,11 @@ class JobLifecycle:
         try:
             with self._if_unfinished() as (session, job):
                 if job:
-                    job.result, job.progress = job_kind(job.kind).finish(session, job, output), 1.0
+                    job.result = self._kinds[job.kind].finish(session, job, output)
+                    job.progress, job.started_at = 1.0, job.started_at or job.tried_at
                     end_job(session, job, JobState.SUCCEEDED)
+        except Unavailable:
+            raise
         except (DataError, ServiceError) as error:
             self.fail(str(error))
 
@@ -82,10 +96,12 @@ class JobLifecycle:
                 end_job(session, job, JobState.FAILED, reason)
 
     def clean_up(self) -> None:
-        job = self.read()
-        for folder in leftover_folders(job):
-            self._storage.erase(folder)
-        self.log(f"job {job.state}")
+        # What cannot be erased now is noted for later, and must not hold up the queue.
+        with suppress(NotFound, Unavailable):
+            job = self.read()
+            self.log(f"job {job.state}")
+            for folder in leftover_folders(job):
+                self._storage.erase(folder)
 
     def log(self, event: str, **fields: object) -> None:
         logger.info(event, extra={"fields": {"job_id": self.job_id, **fields}})

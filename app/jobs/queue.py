@@ -15,7 +15,7 @@ WORKFLOW = "job"
 class JobQueue:
     def __init__(self, database: Database) -> None:
         self._client = DBOSClient(
-            system_database_url=database.location,
+            system_database_engine=database.engine,
             serializer=DBOSPortableJSONSerializer(),
             application_name=APPLICATION,
             lazy=True,
@@ -33,6 +33,10 @@ class JobQueue:
             },
             job_id,
         )
+
+    def forget(self, job_ids: list[str]) -> None:
+        """Deletes the queue's own rows about jobs that have ended."""
+        self._client.delete_workflows(job_ids)
 
     def close(self) -> None:
         self._client.destroy()

@@ -7,6 +7,7 @@ from app.auth.roles import Role
 from app.http.paging import Page, PagingDep
 from app.http.routing import ActorDep, ServicesDep, guarded_router, requires
 from app.http.schemas import NAME_PATTERN
+from app.jobs.removal import delete_job
 from app.jobs.schemas import JobReply
 from app.jobs.service import cancel_job, find_job
 from app.jobs.tables import Job, JobState
@@ -38,7 +39,7 @@ def get_job(job_id: str, services: ServicesDep) -> Job:
     with services.database.read() as session:
         job = find_job(session, job_id)
     if job.state == JobState.SUCCEEDED:
-        # Whoever sees a training succeed expects `latest` to mean its version.
+        # Whoever sees a job succeed expects `latest` to mean the version that it made.
         services.models.forget_references()
     return job
 
@@ -48,3 +49,10 @@ def get_job(job_id: str, services: ServicesDep) -> Job:
 def cancel(job_id: str, services: ServicesDep, actor: ActorDep) -> Job:
     """Safe to repeat. A job that has succeeded or failed gives 409."""
     return cancel_job(services.database, actor, job_id)
+
+
+@router.delete("/{job_id}", status_code=204)
+@requires(Role.ADMIN)
+def delete(job_id: str, services: ServicesDep, actor: ActorDep) -> None:
+    """Erases a job that has ended, with its result and its file. A version it made stays."""
+    delete_job(services, actor, job_id)

@@ -1,19 +1,26 @@
 """Submitting, finding and ending jobs."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from app.audit.service import record
-from app.cohorts.store import find_cohort
 from app.database import Database, new_id, now
 from app.errors import Conflict, LimitExceeded, NotFound
 from app.jobs.tables import UNFINISHED, Job, JobState
 from app.services import Services
 from app.storage import layout
 from app.storage.service import schedule_erasure
+from jssl.findings import Finding
+
+
+class Checked(NamedTuple):
+    """What the check of a request has to say, though the job can go ahead."""
+
+    warnings: Sequence[str] = ()
+    findings: Sequence[Finding] = ()
 
 
 def submit_job(
@@ -22,12 +29,12 @@ def submit_job(
     kind: str,
     cohort_id: str,
     request: dict[str, Any],
-    check: Callable[[], Sequence[str]],
+    check: Callable[[], Checked | list[str]],
     idempotency_key: str | None = None,
 ) -> Job:
     """Queues a job, or returns the one that the idempotency key already made.
 
-    `check` raises if the request cannot work, and otherwise returns its warnings.
+    `check` raises if the request cannot work. A plain list is its warnings.
     """
     job = Job(
         id=new_id(),
@@ -37,23 +44,27 @@ def submit_job(
         idempotency_key=idempotency_key,
         created_by=actor,
     )
-    allowed = services.settings.max_queued_jobs
     with services.database.read() as session:
-        if earlier := _earlier_or_admit(session, job, allowed):
+        if earlier := _earlier_or_admit(services, session, job):
             return earlier
-    job.warnings = list(check())
+    checked = check()
+    job.warnings, job.findings = map(
+        list, Checked(checked) if isinstance(checked, list) else checked
+    )
     with services.database.write() as session:
         # The check took time, and was made outside the writers' lock.
-        if earlier := _earlier_or_admit(session, job, allowed):
+        if earlier := _earlier_or_admit(services, session, job):
             return earlier
         session.add(job)
+        session.flush()
+        session.refresh(job)
         services.queue.enqueue(session, job.id)
         subject = {"model": request["model"]} if "model" in request else {}
         record(session, actor, f"{kind}.submit", f"jobs/{job.id}", cohort_id=cohort_id, **subject)
     return job
 
 
-def _earlier_or_admit(session: Session, job: Job, allowed: int) -> Job | None:
+def _earlier_or_admit(services: Services, session: Session, job: Job) -> Job | None:
     if job.idempotency_key is not None:
         same_key = {"created_by": job.created_by, "idempotency_key": job.idempotency_key}
         if earlier := session.scalar(sa.select(Job).filter_by(**same_key)):
@@ -62,7 +73,8 @@ def _earlier_or_admit(session: Session, job: Job, allowed: int) -> Job | None:
             ):
                 raise Conflict("This Idempotency-Key was used for another request. Send a new key.")
             return earlier
-    find_cohort(session, job.cohort_id)
+    services.find_cohort(session, job.cohort_id)
+    allowed = services.settings.max_queued_jobs
     queued = sa.select(sa.func.count()).where(Job.state == JobState.QUEUED)
     if session.scalars(queued).one() >= allowed:
         fault = "The queue is full; wait for a job to start, or cancel one."

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from app.database import Database, new_id
 from app.jobs.heartbeats import retire
-from app.jobs.processes import describe_exit, start_module
+from app.processes.children import describe_exit, start_module
 
 logger = logging.getLogger(__name__)
 
@@ -30,12 +30,13 @@ def supervised_worker(database: Database) -> Iterator[None]:
 def _supervise(database: Database, stop: threading.Event) -> None:
     while not stop.is_set():
         worker_id = new_id()
-        with start_module("app", "worker", "--supervised-as", worker_id) as worker:
+        arguments = ["worker", "--supervised-as", worker_id]
+        with start_module("app", *arguments, stdin=subprocess.DEVNULL) as worker:
             while worker.poll() is None:
                 if stop.wait(0.1):
                     _stop(worker)
         # Without this, its job would wait for the heartbeat's timeout.
-        with suppress(sa.exc.OperationalError):
+        with suppress(sa.exc.SQLAlchemyError):
             retire(database, worker_id)
         if not stop.wait(1):
             logger.warning(f"the worker {describe_exit(worker.returncode)}; starting another")

@@ -1,9 +1,9 @@
 from datetime import datetime
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, column_property, mapped_column
 
 from app.database import Base, now
 
@@ -31,6 +31,7 @@ class Job(Base):
     request: Mapped[dict[str, Any]]
     idempotency_key: Mapped[str | None]
     warnings: Mapped[list[Any]]
+    findings: Mapped[list[Any]] = mapped_column(server_default="[]")
 
     state: Mapped[str] = mapped_column(default=JobState.QUEUED, index=True)
     progress: Mapped[float] = mapped_column(default=0.0)
@@ -42,11 +43,30 @@ class Job(Base):
     # Starts since the number of checkpoints last grew.
     fruitless_attempts: Mapped[int] = mapped_column(default=0)
     checkpoints: Mapped[int] = mapped_column(default=0)
+    # When a worker tried, while it waited, whether it is short.
+    tried_at: Mapped[datetime | None]
 
     created_by: Mapped[str]
     created_at: Mapped[datetime] = mapped_column(default=now)
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
+
+    if TYPE_CHECKING:
+        waiting_ahead: Mapped[int]
+
+    @property
+    def place(self) -> int | None:
+        return self.waiting_ahead + 1 if self.state == JobState.QUEUED else None
+
+
+_others = Job.__table__.alias()
+Job.waiting_ahead = column_property(
+    sa.select(sa.func.count())
+    .where(_others.c.state == JobState.QUEUED, _others.c.serial < Job.serial)
+    .correlate_except(_others)
+    .scalar_subquery(),
+    expire_on_flush=False,
+)
 
 
 class Heartbeat(Base):

@@ -2,33 +2,43 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from dbos import DBOS, DBOSPortableJSONSerializer
 
+from app.database.postgres import CONNECTION_OPTIONS
 from app.jobs import heartbeats
-from app.jobs.kinds import all_job_kinds
+from app.jobs.kinds import Chore
 from app.jobs.queue import APPLICATION, APPLICATION_VERSION, QUEUE, WORKFLOW
 from app.jobs.runner import Runner
+from app.jobs.short import ShortJobs
+from app.outages import outage_behind
 from app.services import Services
-from app.storage.service import erase_due_folders
 
 _POLL_SECONDS = 0.1
 
 logger = logging.getLogger(__name__)
 
 
-def work(services: Services, worker_id: str, stop: threading.Event) -> None:
-    """Runs until `stop` is set. The process must then exit without waiting for its threads."""
+def work(
+    services: Services, kinds: str, chores: Sequence[Chore], worker_id: str, stop: threading.Event
+) -> None:
+    """Runs until `stop` is set. The process must then exit without waiting for its threads.
+
+    `kinds` names the table of job kinds as `module:NAME`, so that a compute process can import it.
+    """
     database, timeout = services.database, services.settings.worker_timeout_seconds
-    runner = Runner(services.settings, database, services.storage)
+    runner = Runner(services, kinds)
+    short_jobs = ShortJobs(services, kinds, runner, stop)
     try:
-        all_job_kinds()
         heartbeats.beat(database, worker_id)
         beating = _repeat(lambda: heartbeats.beat(database, worker_id), timeout / 5, stop)
         _launch_queue(services, worker_id, runner)
         _repeat(lambda: _take_over_from_the_dead(services), 1, stop)
-        _repeat(lambda: erase_due_folders(database, services.storage), 10, stop)
+        _repeat(short_jobs.try_next, 0.25, stop)
+        for chore in chores:
+            _repeat(partial(chore.run, services), chore.seconds, stop)
         _repeat(runner.keep_warm, 1, stop)
         logger.info("worker started", extra={"fields": {"worker_id": worker_id}})
         stop.wait()
@@ -39,6 +49,7 @@ def work(services: Services, worker_id: str, stop: threading.Event) -> None:
 
 
 def _launch_queue(services: Services, worker_id: str, runner: Runner) -> None:
+    options = {} if services.database.is_sqlite else dict(CONNECTION_OPTIONS)
     DBOS(
         config={
             "name": APPLICATION,
@@ -46,6 +57,10 @@ def _launch_queue(services: Services, worker_id: str, runner: Runner) -> None:
             "executor_id": worker_id,
             "system_database_url": services.database.location,
             "sys_db_pool_size": 5,
+            "db_engine_kwargs": {"connect_args": options},
+            # Jobs send each other no messages, and PgBouncer would pass on no notification.
+            "use_listen_notify": False,
+            "notification_listener_polling_interval_sec": 60,
             "serializer": DBOSPortableJSONSerializer(),
             "run_migrations": False,
             "log_level": "WARNING",
@@ -79,8 +94,8 @@ def _repeat(chore: Callable[[], None], seconds: float, stop: threading.Event) ->
         while not stop.is_set():
             try:
                 chore()
-            except Exception:
-                logger.exception("chore failed")
+            except Exception as error:
+                logger.exception(f"chore failed. {outage_behind(error) or ''}".strip())
             stop.wait(seconds)
 
     thread = threading.Thread(target=loop, daemon=True)

@@ -2,18 +2,27 @@
 
 import hashlib
 import os
+import shutil
 import time
 import uuid
 from collections.abc import Iterator, MutableMapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote, unquote
 
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
-from app.errors import DamagedFile, SetupError
+from app.errors import DamagedFile, SetupError, Unavailable
 
 _UNFINISHED = ".unfinished"
+# By default s3fs and botocore each retry, and an outage would hold a request for minutes.
+_S3_PATIENCE = {
+    "connect_timeout": 3,
+    "read_timeout": 10,
+    "retries": {"mode": "standard", "total_max_attempts": 2},
+}
 
 
 def sha256(content: bytes) -> str:
@@ -21,30 +30,31 @@ def sha256(content: bytes) -> str:
 
 
 class Storage:
+    """Raises OSError if a local folder fails, and Unavailable if any other storage does."""
+
     def __init__(self, location: str) -> None:
-        try:
-            # Other processes write here too, so no listing may be remembered.
-            self._files, root = fsspec.url_to_fs(location, use_listings_cache=False)
-        except (ImportError, ValueError) as error:
-            raise SetupError(
-                f"Cannot use JSSL_STORAGE_URL: {error}. For S3, install jssl's `s3` extra."
-            ) from error
+        self._location = location
+        self._files, root = _open(location)
         self._root = root.rstrip("/")
-        self._bucket = self._root.split("/")[0]
-        self._is_local = isinstance(self._files, LocalFileSystem)
-        if self._is_local:
-            Path(self._root).mkdir(mode=0o700, parents=True, exist_ok=True)
+        self.folder = Path(root) if isinstance(self._files, LocalFileSystem) else None
+        if self.folder:
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+    def __reduce__(self) -> Any:
+        return Storage, (self._location,)
 
     def write(self, key: str, content: bytes) -> None:
         """All or nothing, and durable on return."""
-        if self._is_local:
-            _write_atomically(Path(self._root), key, content)
+        if self.folder:
+            _write_atomically(self.folder, key, content)
         else:
-            self._files.pipe_file(f"{self._root}/{key}", content)
+            with self._reaching():
+                self._files.pipe_file(f"{self._root}/{key}", content)
 
     def read(self, key: str) -> bytes:
         """Raises FileNotFoundError."""
-        return self._files.cat_file(f"{self._root}/{key}")
+        with self._reaching(FileNotFoundError):
+            return self._files.cat_file(f"{self._root}/{key}")
 
     def read_checked(self, key: str, checksum: str) -> bytes:
         """The content that was written with this SHA-256, or DamagedFile."""
@@ -60,30 +70,72 @@ class Storage:
     def names(self, folder: str) -> list[str]:
         """The finished files directly in a folder."""
         try:
-            paths = self._files.ls(f"{self._root}/{folder}", detail=False)
+            with self._reaching(FileNotFoundError):
+                paths = self._files.ls(f"{self._root}/{folder}", detail=False)
         except FileNotFoundError:
             return []
         return sorted(path.rsplit("/", 1)[1] for path in paths if not path.endswith(_UNFINISHED))
 
     def erase(self, key: str) -> None:
-        """Removes a file or a whole folder, if it is there."""
-        path = f"{self._root}/{key}"
+        """Removes a file or a whole folder, and looks again: s3fs ignores a denied deletion."""
+        path, reason = f"{self._root}/{key}", "it denies the deletion"
         # A job that has not yet noticed its end may be adding and renaming files in there.
-        for tries_left in reversed(range(40)):
+        for _ in range(40 if self.folder else 3):
             try:
-                if self._files.exists(path):
-                    self._files.rm(path, recursive=True)
-                return
-            except OSError:
-                if not tries_left:
-                    raise
-                time.sleep(0.05)
+                with self._reaching():
+                    with suppress(FileNotFoundError):
+                        self._remove(path)
+                    if not self._files.exists(path):
+                        return
+            except OSError as error:
+                reason = error.strerror or reason
+            time.sleep(0.05)
+        raise Unavailable(
+            f"The storage still holds {key}: {reason}. Workers will try until it is erased."
+        )
 
-    def is_reachable(self) -> bool:
+    def check(self) -> None:
+        """Raises unless the storage answers."""
+        with self._reaching():
+            is_there = self._files.exists(self._root if self.folder else self._root.split("/")[0])
+        if not is_there:
+            raise Unavailable("The storage is not answering, or its bucket does not exist.")
+
+    def _remove(self, path: str) -> None:
+        if not self.folder:
+            self._files.rm(path, recursive=True)
+        # Not through fsspec, which would read `?` or `[` in the folder's name as a pattern.
+        elif os.path.isdir(path):
+            shutil.rmtree(path)
+        else:
+            os.remove(path)
+
+    @contextmanager
+    def _reaching(self, *expected: type[Exception]) -> Iterator[None]:
         try:
-            return bool(self._files.exists(self._root if self._is_local else self._bucket))
-        except Exception:  # each kind of storage has errors of its own
-            return False
+            yield
+        except Exception as error:  # each kind of storage has errors of its own
+            if self.folder or isinstance(error, (*expected, MemoryError)):
+                raise
+            fault = "denies access" if isinstance(error, PermissionError) else "is not answering"
+            raise Unavailable(f"The storage {fault} ({type(error).__name__}).") from error
+
+
+def _open(location: str) -> tuple[Any, str]:
+    if "://" not in location and not location.startswith("file:"):
+        return LocalFileSystem(), Path(location).expanduser().absolute().as_posix()
+    is_s3 = location.startswith(("s3://", "s3a://"))
+    options = {"config_kwargs": _S3_PATIENCE} if is_s3 else {}
+    try:
+        # Other processes write here too, so no listing may be remembered.
+        files, root = fsspec.url_to_fs(location, use_listings_cache=False, **options)
+    except (ImportError, ValueError) as error:
+        raise SetupError(
+            f"Cannot use JSSL_STORAGE_URL: {error}. For S3, install jssl's `s3` extra."
+        ) from error
+    if is_s3:
+        files.retries = 1
+    return files, root
 
 
 class StoredMapping(MutableMapping[str, bytes]):

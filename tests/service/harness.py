@@ -1,5 +1,6 @@
 """Real `jssl` processes on a database and a folder of their own."""
 
+import atexit
 import json
 import os
 import re
@@ -24,12 +25,16 @@ from app.auth.service import Keys
 from app.database import Database
 from app.database.migrate import migrate
 from app.factory import create_app
+from app.processes.helpers import Helpers
 from app.services import open_services
 from app.settings import Settings
 
 ROOT = Path(__file__).resolve().parents[2]
 # Generous, for a first run that compiles the kernels on a busy machine.
 PATIENCE_SECONDS = 300
+# Shared by every API in this process, since each new helper costs seconds.
+HELPERS = Helpers(niceness=0)
+atexit.register(HELPERS.close)
 
 
 def wait_until(condition, what, seconds=PATIENCE_SECONDS):
@@ -238,7 +243,13 @@ class Site:
         self._stack = ExitStack()
         self.folder = folder
         self.data_dir = folder / "data"
-        self.settings = {"data_dir": self.data_dir, "compute_niceness": 0, **settings}
+        # A busy test machine must not pass for a frozen database.
+        self.settings = {
+            "data_dir": self.data_dir,
+            "compute_niceness": 0,
+            "database_timeout_seconds": 20,
+            **settings,
+        }
         self.database_url = f"sqlite:///{self.data_dir / 'jssl.db'}"
         if postgres_url:
             self.database_url = self._stack.enter_context(throwaway_postgres(postgres_url))
@@ -281,7 +292,7 @@ class Site:
     def api_in_this_process(self, key=None, **settings):
         """One more API on this site, with no worker. It starts at once, the imports being done."""
         with (
-            open_services(Settings(**self.settings | settings)) as services,
+            open_services(Settings(**self.settings | settings), HELPERS) as services,
             socket.create_server(("127.0.0.1", 0)) as listener,
         ):
             server = uvicorn.Server(

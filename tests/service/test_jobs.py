@@ -11,6 +11,7 @@ from app.jobs.runner import seconds_left
 from app.registry.service import version_fields
 from app.storage.files import Storage
 from app.storage.layout import checkpoint_folder
+from app.work import JOB_KINDS
 from tests.service.harness import (
     endless_training,
     is_gone,
@@ -130,7 +131,7 @@ def queued(new_site, backend, prostate_table):
     with site.api_in_this_process() as api, site.database() as database:
         job = ok(api.post("/v1/trainings", json=training_request(api.upload(prostate_table))))
         storage = Storage(str(site.data_dir / "files"))
-        yield api, job, JobLifecycle(database, storage, job["id"]), storage
+        yield api, job, JobLifecycle(database, storage, JOB_KINDS, job["id"]), storage
 
 
 @pytest.mark.parametrize(("is_cancelled", "versions"), [(False, [[1]]), (True, [])])
