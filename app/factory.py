@@ -85,10 +85,8 @@ def create_app(services: Services) -> FastAPI:
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     # A request that waits for a helper holds a thread, and must leave the usual number free.
-    settings, threads = (
-        app.state.services.settings,
-        anyio.to_thread.current_default_thread_limiter(),
-    )
+    settings = app.state.services.settings
+    threads = anyio.to_thread.current_default_thread_limiter()
     threads.total_tokens += settings.max_reads + settings.max_waiting_reads
     yield
 

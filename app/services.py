@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
+from app.audit.trail import AuditTrail
+from app.auth.gate import Gate
 from app.auth.service import Keys
 from app.cohorts.store import find_cohort
 from app.database import Database, open_database
@@ -25,6 +27,8 @@ class Services:
     storage: Storage
     queue: JobQueue
     keys: Keys
+    gate: Gate
+    audit: AuditTrail
     models: ModelCache
     isolated: Isolated
     """For whatever reads a file or a cohort's rows."""
@@ -44,12 +48,15 @@ def open_services(settings: Settings, helpers: Helpers | None = None) -> Iterato
         helpers = helpers or stack.enter_context(closing(Helpers(settings.compute_niceness)))
         reads = Isolated(helpers, settings, settings.max_reads, "max_waiting_reads")
         batches = Isolated(helpers, settings, settings.max_batches, "max_waiting_batches")
+        keys = Keys(database)
         yield Services(
             settings=settings,
             database=database,
             storage=storage,
             queue=stack.enter_context(closing(JobQueue(database))),
-            keys=Keys(database),
+            keys=keys,
+            gate=Gate(keys, settings, settings.cors_origins),
+            audit=stack.enter_context(closing(AuditTrail(database, storage, settings))),
             models=ModelCache(database, storage, settings.model_cache_bytes),
             isolated=stack.enter_context(closing(reads)),
             large_requests=stack.enter_context(closing(batches)),

@@ -14,15 +14,16 @@ from pydantic import (
     ValidationError,
     field_validator,
 )
-from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
+from app.auth.settings import AccessSettings
 from app.errors import SetupError
 
 MIB = 2**20
 GIB = 2**30
 
 
-class Settings(BaseSettings):
+class Settings(BaseSettings, AccessSettings):
     model_config = SettingsConfigDict(env_prefix="JSSL_", env_ignore_empty=True, frozen=True)
 
     data_dir: Path = Path("jssl-data")
@@ -103,6 +104,8 @@ def read_settings() -> Settings:
         # pydantic's own text would quote the value, which may be a secret.
         faults = [f"JSSL_{str(f['loc'][0]).upper()}: {f['msg']}." for f in error.errors()]
         raise SetupError("\n".join(faults)) from None
+    except SettingsError as error:
+        raise SetupError(f"A setting is not valid JSON: {error}.") from None
     if not (settings.database_url and settings.storage_url):
         try:
             settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import uvicorn
 
 import jssl
-from app.auth.access import is_loopback
+from app.auth.local import is_loopback
 from app.cli.demo import run_demos
 from app.errors import SetupError
 from app.factory import create_app

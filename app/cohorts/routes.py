@@ -28,10 +28,16 @@ def upload_cohort(
     idempotency_key: IdempotencyKey = None,
 ) -> Cohort:
     """Takes a table with one row per patient, and says how it was read."""
-    options = ReadOptions(**upload.model_dump(exclude={"file"}, exclude_unset=True))
+    options = ReadOptions(**upload.model_dump(exclude={"file", "project"}, exclude_unset=True))
     filename, file = upload.file.filename or "", upload.file.file
     return service.create_cohort(
-        services, actor, filename, file, options, idempotency_key=idempotency_key
+        services,
+        actor,
+        filename,
+        file,
+        options,
+        project=upload.project,
+        idempotency_key=idempotency_key,
     )
 
 

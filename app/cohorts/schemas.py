@@ -5,7 +5,7 @@ import orjson
 from fastapi import UploadFile
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from app.http.schemas import Reply, RequestBody
+from app.http.schemas import Name, Reply, RequestBody
 from jssl.outcome import OutcomeSpec
 from jssl.tables import ReadOptions
 
@@ -16,6 +16,7 @@ class CohortUpload(ReadOptions):
     model_config = ConfigDict(extra="forbid")
 
     file: UploadFile
+    project: Name | None = Field(None, description="Needed by a key with several projects.")
 
     @model_validator(mode="before")
     @classmethod
@@ -41,6 +42,7 @@ class Column(BaseModel):
 
 class CohortSummary(Reply):
     id: str
+    project: str
     filename: str
     sha256: str = Field(description="Of the file as it was uploaded.")
     size_bytes: int

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from app.audit.service import record
+from app.auth.projects import choose_project, every_project
 from app.cohorts import reading
 from app.cohorts.schemas import OutcomeQuestion
 from app.cohorts.store import find_cohort
@@ -30,6 +31,7 @@ def create_cohort(
     content: bytes | IO[bytes],
     options: ReadOptions | None = None,
     cohort_id: str | None = None,
+    project: str | None = None,
     idempotency_key: str | None = None,
 ) -> Cohort:
     """Stores a cohort, or returns the one that the idempotency key already made."""
@@ -39,6 +41,7 @@ def create_cohort(
     asked = checksum + (options.model_dump_json(exclude_unset=True) if options else "")
     cohort = Cohort(
         id=cohort_id or new_id(),
+        project=choose_project(project),
         filename="".join(filter(str.isprintable, filename))[-255:],
         sha256=checksum,
         size_bytes=size,
@@ -74,8 +77,10 @@ def _earlier(session: Session, cohort: Cohort) -> Cohort | None:
     if cohort.idempotency_key is None:
         return None
     same_key = {"created_by": cohort.created_by, "idempotency_key": cohort.idempotency_key}
-    earlier = session.scalar(sa.select(Cohort).filter_by(**same_key))
-    if earlier and earlier.request_sha256 != cohort.request_sha256:
+    with every_project():
+        earlier = session.scalar(sa.select(Cohort).filter_by(**same_key))
+    asked = (cohort.project, cohort.request_sha256)
+    if earlier and (earlier.project, earlier.request_sha256) != asked:
         raise Conflict("This Idempotency-Key was used for another upload. Send a new key.")
     return earlier
 
@@ -99,8 +104,6 @@ def describe_cohort_outcome(
     services: Services, cohort_id: str, question: OutcomeQuestion
 ) -> dict[str, Any]:
     database, storage = services.database, services.storage
-    with database.read() as session:
-        find_cohort(session, cohort_id)  # only here is it known what the caller may see
     return services.isolated.run(
         reading.answer_outcome_question, database, storage, cohort_id, question
     )

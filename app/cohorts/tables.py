@@ -4,13 +4,14 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
+from app.auth.projects import InProject
 from app.database import Base, now
 
 # Models trained on a file with such a name are marked as not for clinical use.
 SIMULATED_PREFIX = "simulated-"
 
 
-class Cohort(Base):
+class Cohort(InProject, Base):
     __tablename__ = "cohorts"
     __table_args__ = (sa.Index(None, "created_by", "idempotency_key", unique=True),)
 

@@ -31,6 +31,7 @@ class JobReply(Reply):
     warnings: list[str]
     findings: list[Finding] = Field(description="From the check made before it was queued.")
     cohort_id: str
+    project: str
     request: dict[str, Any]
     created_by: str
     created_at: datetime

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from app.audit.service import record
+from app.auth.projects import every_project, may_see
 from app.database import Database, new_id, now
 from app.errors import Conflict, LimitExceeded, NotFound
 from app.jobs.tables import UNFINISHED, Job, JobState
@@ -65,21 +66,27 @@ def submit_job(
 
 
 def _earlier_or_admit(services: Services, session: Session, job: Job) -> Job | None:
-    if job.idempotency_key is not None:
-        same_key = {"created_by": job.created_by, "idempotency_key": job.idempotency_key}
-        if earlier := session.scalar(sa.select(Job).filter_by(**same_key)):
-            if any(
-                getattr(earlier, f) != getattr(job, f) for f in ("kind", "cohort_id", "request")
-            ):
-                raise Conflict("This Idempotency-Key was used for another request. Send a new key.")
-            return earlier
+    if job.idempotency_key is not None and (earlier := _earlier(session, job)):
+        return earlier
     services.find_cohort(session, job.cohort_id)
-    allowed = services.settings.max_queued_jobs
-    queued = sa.select(sa.func.count()).where(Job.state == JobState.QUEUED)
-    if session.scalars(queued).one() >= allowed:
+    with every_project():
+        queued = session.scalars(sa.select(sa.func.count()).where(Job.state == JobState.QUEUED))
+    if queued.one() >= (allowed := services.settings.max_queued_jobs):
         fault = "The queue is full; wait for a job to start, or cancel one."
         raise LimitExceeded(fault, "max_queued_jobs", allowed, status=429)
     return None
+
+
+def _earlier(session: Session, job: Job) -> Job | None:
+    same_key = {"created_by": job.created_by, "idempotency_key": job.idempotency_key}
+    with every_project():
+        earlier = session.scalar(sa.select(Job).filter_by(**same_key))
+    if earlier is None:
+        return None
+    is_same = all(getattr(earlier, f) == getattr(job, f) for f in ("kind", "cohort_id", "request"))
+    if not (is_same and may_see(earlier.project)):
+        raise Conflict("This Idempotency-Key was used for another request. Send a new key.")
+    return earlier
 
 
 def find_job(session: Session, job_id: str) -> Job:
@@ -89,7 +96,7 @@ def find_job(session: Session, job_id: str) -> Job:
 
 
 def count_jobs(database: Database) -> dict[str, int]:
-    with database.read() as session:
+    with every_project(), database.read() as session:
         counts = session.execute(sa.select(Job.state, sa.func.count()).group_by(Job.state)).all()
     return dict.fromkeys(JobState, 0) | dict(counts)
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, column_property, mapped_column
 
+from app.auth.projects import InProject
 from app.database import Base, now
 
 
@@ -19,11 +20,12 @@ class JobState(StrEnum):
 UNFINISHED = (JobState.QUEUED, JobState.RUNNING)
 
 
-class Job(Base):
+class Job(InProject, Base):
     """The truth about a job. The queue only decides which worker looks at it."""
 
     __tablename__ = "jobs"
     __table_args__ = (sa.UniqueConstraint("created_by", "idempotency_key"),)
+    belongs_to = ("cohort_id", "cohorts.id")
 
     id: Mapped[str] = mapped_column(unique=True)
     kind: Mapped[str]
@@ -59,6 +61,7 @@ class Job(Base):
         return self.waiting_ahead + 1 if self.state == JobState.QUEUED else None
 
 
+# The bare table, so that the jobs of every project count.
 _others = Job.__table__.alias()
 Job.waiting_ahead = column_property(
     sa.select(sa.func.count())

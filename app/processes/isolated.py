@@ -11,6 +11,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import IO, Any, TypeVar
 
+from app.auth.projects import as_current_caller
 from app.errors import LimitExceeded, ServiceError, Unavailable
 from app.logs import request_id
 from app.processes.children import Child
@@ -31,6 +32,9 @@ class Call:
     upload: IO[bytes] | None = None
     request_id: str | None = field(default_factory=request_id.get)
     is_abandoned: bool = False
+
+    def __post_init__(self) -> None:
+        self.function = as_current_caller(self.function)
 
     def abandon(self) -> None:
         self.is_abandoned, self.arguments = True, ()

@@ -42,6 +42,9 @@ def test_every_example_works_against_the_demo(demo):
                 continue
             if method == "delete" or "multipart/form-data" in content:
                 continue
+            # The first key comes from the command line, and would lock the demo.
+            if (method, path) == ("post", "/v1/keys"):
+                continue
             url = path.format(**{p["name"]: p["schema"]["examples"][0] for p in in_path})
             body = example_of(content["application/json"]["schema"], document) if content else None
             reply = api.request(method, url, json=body)
