@@ -5,6 +5,8 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
+_MOST_MESSAGES = 12
+
 
 class Finding(TypedDict):
     """`serious` means that the numbers may be wrong; all else is a `note`."""
@@ -33,10 +35,15 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
             code=alike[0]["code"],
             severity=alike[0]["severity"],
             columns=list(dict.fromkeys(name for each in alike for name in each["columns"])),
-            message=" ".join(dict.fromkeys(each["message"] for each in alike)),
+            message=_joined(list(dict.fromkeys(each["message"] for each in alike))),
         )
         for alike in kinds.values()
     ]
+
+
+def _joined(messages: list[str]) -> str:
+    shown, others = " ".join(messages[:_MOST_MESSAGES]), len(messages) - _MOST_MESSAGES
+    return f"{shown} There are {others:,} more like these." if others > 0 else shown
 
 
 def serious_messages(findings: Iterable[Finding]) -> list[str]:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
-from typing import Any
+from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -23,6 +23,13 @@ _FITTING_PACKAGES = (
 
 
 class TrainingRecord(TypedDict):
+    """Models of the first release lack the last four.
+
+    `options` has the estimator's options that stand nowhere else. `design` lists which of
+    "delayed_entry", "weights" and "groups" were used. `earliest_time` is when enough patients had
+    entered.
+    """
+
     rows: int
     events: dict[str, int]
     selection: str
@@ -33,6 +40,10 @@ class TrainingRecord(TypedDict):
     library: dict[str, list[dict[str, Any]]]
     packages: dict[str, str]
     fingerprint: str
+    options: NotRequired[dict[str, Any]]
+    design: NotRequired[list[str]]
+    coarse_ties: NotRequired[bool]
+    earliest_time: NotRequired[float]
 
 
 class Imputation(TypedDict):
@@ -58,7 +69,11 @@ class Failure(TypedDict):
 
 
 class SetRecord(TypedDict):
-    """In an ensemble, `winner` names each transition's learner with the most weight."""
+    """In an ensemble, `winner` names each transition's learner with the most weight.
+
+    `rows` and `events` count what the set was fitted on. `gap_indicators` names the covariates
+    whose gaps the learners could use. `after` is the cause that a later transition follows.
+    """
 
     name: str
     covariates: list[str]
@@ -67,6 +82,10 @@ class SetRecord(TypedDict):
     ensemble_loss: float | None
     imputation: dict[str, Imputation]
     hazard_ratios: list[HazardRatio]
+    rows: NotRequired[int]
+    events: NotRequired[dict[str, int]]
+    gap_indicators: NotRequired[list[str]]
+    after: NotRequired[str]
 
 
 @cache

@@ -1,4 +1,12 @@
-"""From cumulative hazards to the probability of each state."""
+"""From cumulative hazards to the probability of each state.
+
+Where the causes' hazards jump by d_k, in total d:
+
+    S(t) = S(t-) exp(-d)        F_k(t) = F_k(t-) + (S(t-) - S(t)) d_k / d
+
+This is the rule of R's `survival` for multi-state curves. From a later time s, the same walk starts
+with S(s) = 1 and takes the jumps after s.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,14 +22,33 @@ from jssl.hazards import Hazard
 _CELLS_PER_CHUNK = 1 << 15
 _FEWEST_ROWS_PER_CHUNK = 32
 _LARGEST_SMALL_JUMP = 0.01
+_ROWS_PER_DIAGONAL = 128
 
 
 def jump_times(hazards: Sequence[Hazard]) -> Floats:
     return np.unique(np.concatenate([hazard.times for hazard in hazards]))
 
 
+def cumulative_since(hazard: Hazard, values: Floats, times: Floats, start: Floats | None) -> Floats:
+    """The hazard after each row's `start`, up to each time: (n, T)."""
+    cumulative = hazard.cumulative(values, times)
+    if start is None:
+        return cumulative
+    before = np.empty(len(values))
+    for first in range(0, len(values), _ROWS_PER_DIAGONAL):
+        rows = slice(first, first + _ROWS_PER_DIAGONAL)
+        distinct, place = np.unique(start[rows], return_inverse=True)
+        before[rows] = hazard.cumulative(values[rows], distinct)[np.arange(len(place)), place]
+    return np.where(times > start[:, None], cumulative - before[:, None], 0.0)
+
+
 def state_probabilities(
-    hazards: Sequence[Hazard], n_causes: int, jumps: Floats, values: Floats, times: Floats
+    hazards: Sequence[Hazard],
+    n_causes: int,
+    jumps: Floats,
+    values: Floats,
+    times: Floats,
+    start: Floats | None = None,
 ) -> Floats:
     """(n, 1 + hazards, T): the chance of no transition yet, then of each one having come first.
 
@@ -34,10 +61,13 @@ def state_probabilities(
     rows = max(_FEWEST_ROWS_PER_CHUNK, _CELLS_PER_CHUNK // max(len(jumps), 1))
     result = np.empty((len(values), len(hazards) + 1, len(times)))
     curves = [hazard.in_chunks(values, jumps) for hazard in hazards]
-    for start in range(0, len(values), rows):
-        chunk = slice(start, start + rows)
+    passed = (
+        np.zeros(len(values), np.int64) if start is None else jumps.searchsorted(start, "right")
+    )
+    for first in range(0, len(values), rows):
+        chunk = slice(first, first + rows)
         cumulative = np.array([own(chunk) for own in curves], dtype=np.float64)
-        result[chunk] = _walk(cumulative, n_causes, steps, order)
+        result[chunk] = _walk(cumulative, n_causes, steps, order, passed[chunk])
     return result
 
 
@@ -62,8 +92,10 @@ def _differences(cumulative: Floats, jumps: Floats) -> None:
         out[at] = max(later[at] - cumulative[at], 0.0)
 
 
-@kernel(reads(float64, 3), int64, reads(int64), reads(int64))
-def _walk(cumulative: Floats, n_causes: int, steps: Integers, order: Integers) -> Floats:
+@kernel(reads(float64, 3), int64, reads(int64), reads(int64), reads(int64))
+def _walk(
+    cumulative: Floats, n_causes: int, steps: Integers, order: Integers, passed: Integers
+) -> Floats:
     """Each pass over a patient's jumps does one thing, so most of them are vectorised."""
     n_hazards, n_rows, n_jumps = cumulative.shape
     result = np.empty((n_rows, n_hazards + 1, len(steps)))
@@ -73,6 +105,7 @@ def _walk(cumulative: Floats, n_causes: int, steps: Integers, order: Integers) -
         total[:] = 0.0
         for k in range(n_hazards):
             _differences(cumulative[k, row], jumps[k])
+            jumps[k, : passed[row]] = 0.0
             for at in range(n_jumps if k < n_causes else 0):
                 total[at] += jumps[k, at]
         _leaving_per_hazard(total, ratios[0])

@@ -17,7 +17,7 @@ import numpy as np
 from jssl.errors import ArtifactError
 from jssl.hazards.base import require
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FORMAT = "jssl-model"
 _MANIFEST, _DESCRIPTION = "manifest.json", "model.json"
 _LARGEST_JSON = 64 * 2**20

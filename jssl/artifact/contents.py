@@ -1,5 +1,6 @@
 """A model taken apart into JSON and arrays, and put together again with every check."""
 
+import io
 import os
 from contextlib import nullcontext
 from dataclasses import fields
@@ -12,12 +13,14 @@ from jssl import hazards
 from jssl.artifact.container import Location, pack, unpack
 from jssl.covariates import CovariateSchema
 from jssl.errors import ArtifactError
-from jssl.hazards.base import require, require_array
+from jssl.findings import Finding, merged, note
+from jssl.hazards.base import require, require_array, require_indices
 from jssl.hazards.bins import Bins
 from jssl.hazards.terms import Terms
 from jssl.hazards.trees import Trees
 from jssl.leaderboard import Leaderboard
 from jssl.model import FittedSet, RiskModel
+from jssl.model.reach import Reach
 from jssl.outcome import OutcomeSpec
 from jssl.records import Failure, SetRecord, TrainingRecord
 
@@ -47,6 +50,11 @@ class _StoredSet(BaseModel):
     typical: Any
     hazards: list[Any]
     replicates: list[list[Any]]
+    # Format 1 lacks these.
+    gap_columns: list[int] = []
+    reach: Reach = Reach()
+    terminal: int | None = None
+    later: "dict[int, _StoredSet]" = {}
 
 
 class _StoredModel(BaseModel):
@@ -60,10 +68,32 @@ class _StoredModel(BaseModel):
     training: TrainingRecord
     warnings: list[str]
     extra: dict[str, Any]
+    # Format 1 lacks these.
+    findings: list[Finding] | None = None
+    flow: dict[str, Any] | None = None
+    sketch: Any = None
 
 
 def write_artifact(model: RiskModel, target: Location, extra: dict[str, Any] | None = None) -> None:
-    """Save the model, with any JSON in `extra`. What cannot be read back is never written."""
+    """Save a model. What cannot be read back is never written.
+
+    Parameters
+    ----------
+    model : RiskModel
+    target : path or binary file
+        A path is replaced in one step.
+    extra : dict, optional
+        Any JSON to keep beside the model, in place of ``model.extra``.
+
+    Raises
+    ------
+    ArtifactError
+        If a winning learner gave a hazard that is not one of the forms in `jssl.hazards`.
+
+    Examples
+    --------
+    See `read_artifact`.
+    """
     arrays: Arrays = {}
     try:
         _check(model)
@@ -82,12 +112,42 @@ def write_artifact(model: RiskModel, target: Location, extra: dict[str, Any] | N
         training=model.training,
         warnings=model.warnings,
         extra=model.extra if extra is None else extra,
+        findings=model.findings,
+        flow=model.flow,
+        sketch=model.sketch,
     )
     pack(target, stored.model_dump(mode="json"), arrays)
 
 
 def read_artifact(source: Location, max_bytes: int = 4 * 2**30) -> RiskModel:
-    """Load a model. No code in the file is run, and no array is used before it is checked."""
+    """Load a model. No code in the file is run, and no array is used before it is checked.
+
+    Parameters
+    ----------
+    source : path or binary file
+    max_bytes : int
+        The most that the file may unpack to.
+
+    Returns
+    -------
+    RiskModel
+
+    Raises
+    ------
+    ArtifactError
+        If the file is damaged, too large, or from a newer release.
+
+    Examples
+    --------
+    >>> import io
+    >>> import jssl
+    >>> from jssl.artifact import read_artifact, write_artifact
+    >>> cohort, file = jssl.datasets.simulate_prostate(200), io.BytesIO()
+    >>> estimator = jssl.JointSurvivalSuperLearner(36, [{"type": "cox"}], cv=2)
+    >>> write_artifact(estimator.fit(cohort.X, cohort.y).model_, file, {"site": "Odense"})
+    >>> read_artifact(file).extra
+    {'site': 'Odense'}
+    """
     with (
         open(source, "rb") if isinstance(source, str | os.PathLike) else nullcontext(source) as file
     ):
@@ -103,6 +163,17 @@ def read_artifact(source: Location, max_bytes: int = 4 * 2**30) -> RiskModel:
                 f"The artifact is damaged or is not a jssl model: {_fault(error)}. Export it again."
             ) from None
     return model
+
+
+def hazards_to_bytes(fitted: tuple[hazards.Hazard, ...]) -> bytes:
+    """For a checkpoint. Raises ValueError for a hazard that cannot be stored."""
+    file, arrays = io.BytesIO(), dict[str, np.ndarray]()
+    pack(file, _to_json(fitted, arrays), arrays)
+    return file.getvalue()
+
+
+def hazards_from_bytes(content: bytes) -> tuple[hazards.Hazard, ...]:
+    return _from_json(*unpack(io.BytesIO(content), 2**62))
 
 
 def _fault(error: Exception) -> str:
@@ -122,25 +193,44 @@ def _store_set(fitted: FittedSet, arrays: Arrays) -> _StoredSet:
         typical=_to_json(fitted.typical, arrays),
         hazards=_to_json(fitted.hazards, arrays),
         replicates=_to_json(fitted.replicates, arrays),
+        gap_columns=fitted.gap_columns.tolist(),
+        reach=fitted.reach,
+        terminal=fitted.terminal,
+        later={cause: _store_set(own, arrays) for cause, own in fitted.later.items()},
+    )
+
+
+def _restore_set(stored: _StoredSet, arrays: Arrays) -> FittedSet:
+    tuples, loss_by_state, sd = _from_json(stored.ranking, arrays)
+    return FittedSet(
+        stored.record,
+        Leaderboard(stored.learners, tuples, loss_by_state, sd, stored.failed, stored.note),
+        _from_json(stored.typical, arrays),
+        _from_json(stored.hazards, arrays),
+        _from_json(stored.replicates, arrays),
+        np.array(stored.gap_columns, np.int64),
+        stored.reach,
+        stored.terminal,
+        {cause: _restore_set(own, arrays) for cause, own in stored.later.items()},
     )
 
 
 def _restore(stored: _StoredModel, arrays: Arrays) -> RiskModel:
-    sets = []
-    for own in stored.sets:
-        tuples, loss_by_state, sd = _from_json(own.ranking, arrays)
-        board = Leaderboard(own.learners, tuples, loss_by_state, sd, own.failed, own.note)
-        parts = _from_json([own.typical, own.hazards, own.replicates], arrays)
-        sets.append(FittedSet(own.record, board, *parts))
+    findings = stored.findings
+    if findings is None:
+        findings = merged(note("warnings", warning) for warning in stored.warnings)
     return RiskModel(
         stored.horizon,
         tuple(stored.causes),
         stored.outcome,
         CovariateSchema.from_dict(stored.covariates),
-        tuple(sets),
+        tuple(_restore_set(own, arrays) for own in stored.sets),
         stored.training,
         stored.warnings,
         stored.extra,
+        findings,
+        stored.flow,
+        stored.sketch,
     )
 
 
@@ -177,12 +267,27 @@ def _check(model: RiskModel) -> None:
     require(len(states) == len(model.causes) + 3, "its causes do not have names of their own")
     names = [fitted.record["name"] for fitted in model.sets]
     require(names == list(model.schema.sets), "its covariate sets differ from its schema's")
+    terminal, n_refits = model.sets[0].terminal, model.training["bootstrap"]
+    require(terminal in (None, *range(len(model.causes))), "its terminal cause is unknown")
+    earlier = set() if terminal is None else set(range(len(model.causes))) - {terminal}
     for fitted in model.sets:
-        fitted.leaderboard.check(n_transitions)
-        require_array(fitted.typical, "the imputed values", np.float64, len(levels))
-        require(len(fitted.replicates) == model.training["bootstrap"], "a refit is missing")
-        for own in (fitted.hazards, *fitted.replicates):
-            require(len(own) == n_transitions, "a transition has no hazard")
-            for hazard in own:
-                require(isinstance(hazard, hazards.Hazard), "a hazard has an unknown form")
-                hazard.check(levels)
+        _check_set(fitted, levels, n_transitions, n_refits)
+        require(fitted.terminal == terminal, "its covariate sets differ in their terminal cause")
+        require(set(fitted.later) <= earlier, "a later transition follows no cause")
+        for later in fitted.later.values():
+            require(not later.later, "a later transition has one of its own")
+            _check_set(later, [*levels, 0], 2, n_refits)
+
+
+def _check_set(fitted: FittedSet, levels: list[int], n_transitions: int, n_refits: int) -> None:
+    fitted.leaderboard.check(n_transitions)
+    fitted.reach.check(len(levels))
+    require_array(fitted.typical, "the imputed values", np.float64, len(levels))
+    require_indices(fitted.gap_columns, "a column with gaps", len(levels))
+    require(len(fitted.replicates) == n_refits, "a refit is missing")
+    levels = levels + [0] * len(fitted.gap_columns)
+    for own in (fitted.hazards, *fitted.replicates):
+        require(len(own) == n_transitions, "a transition has no hazard")
+        for hazard in own:
+            require(isinstance(hazard, hazards.Hazard), "a hazard has an unknown form")
+            hazard.check(levels)

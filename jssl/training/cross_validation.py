@@ -2,19 +2,21 @@
 
 import io
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from jssl.arrays import Floats, Integers, Singles
 from jssl.hazards import Hazard
-from jssl.model import impute
+from jssl.outcome import Outcome
 from jssl.training.grid import LossGrid
-from jssl.training.loss import summed_losses
+from jssl.training.loss import outcome_losses, total_weight
 from jssl.training.plan import TrainingPlan
 from jssl.training.sample import Sample, fit_learner, reason_for
 
 _PATIENTS_PER_CHUNK = 4096
+_PATIENTS_REVIEWED = 20_000
+_MOST_PATIENTS_SCORED = 60_000
 # The most that is kept of the held-out hazards, over all folds of one covariate set.
 KEPT_BYTES = 160 * 2**20
 
@@ -27,26 +29,51 @@ class FoldResult:
     """`losses` is each tuple's mean loss by state; it is empty if there are too many tuples.
 
     The ensemble and the search by transition need the held-out hazards themselves. Then `jumps`
-    holds them, (learners of all transitions, cells, patients), for the patients `kept_rows`.
+    holds them, (learners of all transitions, cells, patients). `rates` has each cause learner's
+    hazard by the horizon. Both are for the first patients of `held_out`.
     """
 
     losses: Floats
-    kept_rows: Integers
     jumps: Singles
+    rates: Singles
     failures: list[Note]
     warnings: list[Note]
 
     def to_bytes(self) -> bytes:
         file = io.BytesIO()
         notes = np.array(json.dumps([self.failures, self.warnings]))
-        np.savez(file, losses=self.losses, kept_rows=self.kept_rows, jumps=self.jumps, notes=notes)
+        np.savez(file, self.losses, self.jumps, self.rates, notes)
         return file.getvalue()
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "FoldResult":
         with np.load(io.BytesIO(content), allow_pickle=False) as stored:
-            failures, warnings = (list(map(tuple, n)) for n in json.loads(stored["notes"].item()))
-            return cls(stored["losses"], stored["kept_rows"], stored["jumps"], failures, warnings)
+            losses, jumps, rates, notes = stored.values()
+        failures, warnings = (list(map(tuple, own)) for own in json.loads(notes.item()))
+        return cls(losses, jumps, rates, failures, warnings)
+
+
+def held_out(plan: TrainingPlan, number: int) -> tuple[Integers, Outcome]:
+    """The rows that a fold scores, shuffled so that the first few are a random sample.
+
+    A huge fold keeps its rare statuses whole, and thins and weights the common ones. Every tuple
+    is scored on the same rows, so their differences stay sharp.
+    """
+    rows = plan.in_order(plan.folds[number].held_out)
+    random = np.random.default_rng([plan.seed, number])
+    rows = random.permutation(rows)
+    outcome = plan.outcome.take(rows)
+    if len(rows) <= _MOST_PATIENTS_SCORED:
+        return rows, outcome
+    counts = np.bincount(outcome.status)
+    most = _MOST_PATIENTS_SCORED // np.count_nonzero(counts)
+    own = [np.flatnonzero(outcome.status == status)[:most] for status in range(len(counts))]
+    kept = random.permutation(np.concatenate(own))
+    outcome = outcome.take(kept)
+    weight = np.maximum(counts / most, 1)[outcome.status]
+    return rows[kept], replace(
+        outcome, weight=weight if outcome.weight is None else weight * outcome.weight
+    )
 
 
 def run_fold(plan: TrainingPlan, covariate_set: str, number: int, grid: LossGrid) -> FoldResult:
@@ -56,28 +83,35 @@ def run_fold(plan: TrainingPlan, covariate_set: str, number: int, grid: LossGrid
 
     shape = [len(library) for library in plan.libraries]
     places = [(transition, learner) for transition, n in enumerate(shape) for learner in range(n)]
-    held_out = np.random.default_rng([plan.seed, number]).permutation(fold.held_out)
-    n_kept = min(len(held_out), _kept_per_fold(plan, grid))
-    scored = held_out if plan.is_exhaustive else held_out[:n_kept]
+    scored, observed = held_out(plan, number)
+    n_kept = min(len(scored), _kept_per_fold(plan, grid))
+    scored = scored if plan.is_exhaustive else scored[:n_kept]
     kept = np.zeros((len(places), len(grid.times), n_kept), np.float32)
     losses = np.zeros((*shape, len(shape) + 1) if plan.is_exhaustive else 0)
+    rates = []
     for start in range(0, len(scored), _PATIENTS_PER_CHUNK):
         rows = scored[start : start + _PATIENTS_PER_CHUNK]
-        values = impute(plan.values[rows], sample.typical)
+        values, outcome = (
+            sample.complete(plan.values[rows]),
+            observed.take(slice(start, start + len(rows))),
+        )
         jumps = np.zeros((len(places), len(grid.times), len(rows)), np.float32)
         for place, own in zip(places, jumps, strict=True):
             if place in hazards:
                 try:
-                    own[:] = grid.jumps(hazards[place], values)
+                    own[:] = grid.jumps(hazards[place], values, outcome.entry)
                 except Exception as error:
                     failures.append((*place, reason_for(error)))
                     del hazards[place]
         kept[:, :, start : start + len(rows)] = jumps[:, :, : max(n_kept - start, 0)]
+        if start < _PATIENTS_REVIEWED:
+            rates.append(jumps[: -shape[-1]].sum(axis=1))
+            for place, own in zip(places, rates[-1], strict=False):
+                if outcome.entry is not None and place in hazards:  # its jumps start at entry
+                    own[:] = grid.jumps(hazards[place], values).sum(axis=0)
         if plan.is_exhaustive:
-            by_transition = np.split(jumps, np.cumsum(shape[:-1]))
-            outcome = plan.outcome.take(rows)
-            losses += summed_losses(grid, by_transition, outcome.time, outcome.status)
-    return FoldResult(losses / len(scored), held_out[:n_kept], kept, failures, warnings)
+            losses += outcome_losses(grid, np.split(jumps, np.cumsum(shape[:-1])), outcome)
+    return FoldResult(losses / total_weight(observed), kept, np.hstack(rates), failures, warnings)
 
 
 def fit_libraries(sample: Sample) -> tuple[dict[tuple[int, int], Hazard], list[Note], list[Note]]:

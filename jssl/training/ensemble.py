@@ -1,20 +1,26 @@
-"""Convex weights on each transition's cumulative hazards, chosen together on the joint loss."""
+"""Convex weights on each transition's cumulative hazards, chosen together on the joint loss.
+
+    hazard_k = sum over learners l of w_kl * hazard_kl,    w_kl >= 0,    sum over l of w_kl = 1
+
+The weights of all transitions minimise the out-of-fold loss of `jssl.training.loss`, by SLSQP. This
+extends the super learner of van der Laan, Polley and Hubbard (2007) to the joint loss.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numba import float32, float64
+from numba import float32
 from scipy.optimize import minimize
 
 from jssl.arrays import Floats, Integers, Singles
 from jssl.compiled import kernel, reads
 from jssl.training.cross_validation import FoldResult
 from jssl.training.grid import LossGrid
-from jssl.training.loss import observed_states
+from jssl.training.loss import observed_states, total_weight
 from jssl.training.plan import TrainingPlan
-from jssl.training.selection import kept_jumps
+from jssl.training.selection import kept_jumps, kept_outcomes
 
 # A learner with less weight is not worth refitting, storing and asking.
 _SMALLEST_WEIGHT = 0.005
@@ -27,6 +33,7 @@ class _Chunk:
 
     jumps: list[Singles]
     seen: Singles
+    exposure: Singles
     share: float
 
 
@@ -44,15 +51,19 @@ class HeldOutLoss:
         self.splits = np.cumsum([len(own) for own in learners])[:-1]
         self._chunks = []
         folds_in_repeat = np.bincount([fold.repeat for fold in plan.folds])
-        for fold, result in zip(plan.folds, results, strict=True):
+        for fold, result, kept in zip(
+            plan.folds, results, kept_outcomes(plan, results), strict=True
+        ):
             jumps = kept_jumps(plan, result, learners)
-            share = 1 / (len(result.kept_rows) * folds_in_repeat[fold.repeat] * plan.repeats)
-            for start in range(0, len(result.kept_rows), _CHUNK):
+            share = 1 / (total_weight(kept) * folds_in_repeat[fold.repeat] * plan.repeats)
+            for start in range(0, len(kept), _CHUNK):
                 part = slice(start, start + _CHUNK)
-                outcome = plan.outcome.take(result.kept_rows[part])
-                seen = observed_states(grid, outcome.time, outcome.status, outcome.n_causes)
+                some = kept.take(part)
+                seen, exposure = observed_states(
+                    grid, some.time, some.status, some.n_causes, some.entry, some.weight
+                )
                 own = [each[:, :, part].reshape(len(each), -1) for each in jumps]
-                self._chunks.append(_Chunk(own, seen, share))
+                self._chunks.append(_Chunk(own, seen, exposure, share))
 
     def __call__(self, weights: Floats) -> tuple[float, Floats]:
         """The loss and its gradient."""
@@ -67,7 +78,7 @@ class HeldOutLoss:
                 np.exp(-mixed[-1]),
                 self._grid.censored_first,
                 chunk.seen,
-                self._grid.widths,
+                chunk.exposure,
             )
             loss += chunk.share * value
             gradient += chunk.share * np.concatenate(
@@ -116,7 +127,7 @@ def best_weights(loss: HeldOutLoss, winner: Floats) -> tuple[list[Floats], float
     reads(float32, 2),
     reads(float32),
     reads(float32, 3),
-    reads(float64),
+    reads(float32, 2),
 )
 def _loss_and_slopes(
     jumps: Singles,
@@ -124,7 +135,7 @@ def _loss_and_slopes(
     censoring_decay: Singles,
     censored_first: Singles,
     seen: Singles,
-    widths: Floats,
+    exposure: Singles,
 ) -> tuple[float, Singles]:
     """One tuple's summed loss, and its derivative in every jump, by a backward pass.
 
@@ -157,7 +168,7 @@ def _loss_and_slopes(
     by_gain, by_log_at_risk = np.zeros((n_causes, n)), np.zeros(n)
     excess_censored, by_per_jump = np.empty(n), np.empty(n)
     for cell in range(n_cells - 1, -1, -1):
-        width = widths[cell]
+        width = exposure[cell]
         for i in range(n):
             excess_censored[i] = 1 - at_risk[cell + 1, i] - seen[n_causes + 1, cell, i]
             by_per_jump[i] = 0.0
@@ -168,15 +179,15 @@ def _loss_and_slopes(
             for i in range(n):
                 share = seen[cause + 1, cell, i]
                 excess = occupied[cause, cell + 1, i] - share
-                loss[i] += width * (excess * excess - share * share)
-                by_gain[cause, i] += 2 * width * (excess - excess_censored[i])
+                loss[i] += width[i] * (excess * excess - share * share)
+                by_gain[cause, i] += 2 * width[i] * (excess - excess_censored[i])
                 by_per_jump[i] += by_gain[cause, i] * jumps[cause, cell, i]
         for i in range(n):
             excess = at_risk[cell + 1, i] - seen[0, cell, i]
             squares = 1 + excess**2 - seen[0, cell, i] ** 2
             squares += excess_censored[i] ** 2 - seen[n_causes + 1, cell, i] ** 2
-            loss[i] += width * squares
-            by_log_at_risk[i] += 2 * width * (excess - excess_censored[i]) * at_risk[cell + 1, i]
+            loss[i] += width[i] * squares
+            by_log_at_risk[i] += 2 * width[i] * (excess - excess_censored[i]) * at_risk[cell + 1, i]
         for cause in range(n_causes):
             for i in range(n):
                 own = by_gain[cause, i] * per_jump[cell, i]

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from jssl.covariates import CovariateSchema
 from jssl.errors import DataError
 from jssl.learners import PRESETS, External, Learner
-from jssl.learners.catalog import from_spec
+from jssl.learners.catalog import from_spec, preset
 from jssl.outcome import Outcome, transition_names
 from jssl.tables.cells import listing, suggestion
 
@@ -13,13 +14,34 @@ Library = dict[str, Learner]
 
 _NAMING_PARAMETERS = ("covariates", "strata", "unpenalized")
 _FOREIGN_PACKAGES = {"lifelines", "sksurv", "sklearn"}
+# What a learner must declare, in words, and the field of its data that holds it.
+_DESIGNS = {"delayed_entry": ("entry times", "entry"), "weights": ("sampling weights", "weight")}
 
 
-def libraries_by_transition(library: Any, outcome: Outcome) -> tuple[Library, ...]:
-    """One library for each cause, then for censoring."""
+def count_terms(schema: CovariateSchema) -> int:
+    """The coefficients of a regression with main effects."""
+    return sum(len(each.levels) - 1 if each.levels else 1 for each in schema.covariates)
+
+
+def libraries_by_transition(
+    library: Any, outcome: Outcome, schema: CovariateSchema
+) -> tuple[tuple[Library, ...], list[str]]:
+    """One library for each cause, then for censoring; and how any preset adapted to the cohort."""
+    libraries, notes = [], []
+    for own in _by_transition(library, outcome):
+        if isinstance(own, str):
+            if own not in PRESETS:
+                raise DataError(f"The preset {own!r} is unknown. Use {listing(list(PRESETS))}.")
+            own, adapted = preset(own, len(outcome), count_terms(schema))
+            notes += adapted
+        libraries.append(_one_library(own))
+    return tuple(libraries), list(dict.fromkeys(notes))
+
+
+def _by_transition(library: Any, outcome: Outcome) -> list[Any]:
     transitions = transition_names(outcome.causes)
     if not (isinstance(library, Mapping) and library and all(map(_is_library, library.values()))):
-        return (_one_library(library),) * len(transitions)
+        return [library] * len(transitions)
     # A cause goes by its name, its status code, or its number.
     aliases = {f"cause_{k}": name for k, name in enumerate(outcome.causes, 1)}
     aliases |= (outcome.spec.causes or {}) | {name: name for name in transitions}
@@ -29,7 +51,7 @@ def libraries_by_transition(library: Any, outcome: Outcome) -> tuple[Library, ..
             f"A library per transition needs exactly the keys {listing(transitions)}, "
             f"not {listing(list(map(str, library)))}."
         )
-    return tuple(_one_library(given[transition]) for transition in transitions)
+    return [given[transition] for transition in transitions]
 
 
 def _is_library(value: Any) -> bool:
@@ -39,10 +61,6 @@ def _is_library(value: Any) -> bool:
 
 
 def _one_library(library: Any) -> Library:
-    if isinstance(library, str):
-        if library not in PRESETS:
-            raise DataError(f"The preset {library!r} is unknown. Use {listing(list(PRESETS))}.")
-        return dict(PRESETS[library])
     if isinstance(library, Mapping):
         named = [(name, _as_learner(entry)[1]) for name, entry in library.items()]
     elif isinstance(library, Sequence):
@@ -72,6 +90,18 @@ def _as_learner(entry: Any) -> tuple[str, Learner]:
     name = getattr(entry, "type", type(entry).__name__)
     packages = {parent.__module__.partition(".")[0] for parent in type(entry).__mro__}
     return name, External(entry) if packages & _FOREIGN_PACKAGES else entry
+
+
+def check_support(libraries: Sequence[Library], design: Sequence[str]) -> None:
+    for name, learner in (each for library in libraries for each in library.items()):
+        for part in design:
+            if part in _DESIGNS and part not in getattr(learner, "supports", ()):
+                words, attribute = _DESIGNS[part]
+                raise DataError(
+                    f"Learner {name!r} would ignore the {words} (`{part}`), and give biased risks. "
+                    f"Leave it out; or, if it is your own, have it use `data.{attribute}` and "
+                    f"list {part!r} in its attribute `supports`."
+                )
 
 
 def check_covariate_names(libraries: Sequence[Library], known: Sequence[str]) -> None:

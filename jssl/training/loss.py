@@ -1,4 +1,10 @@
-"""The joint integrated Brier score of many tuples at once."""
+"""The joint integrated Brier score of many tuples at once.
+
+    loss = integral over (entry, horizon] of the sum over states of (P(state) - 1{in it})^2 dt
+
+The states are at risk, each cause, and censored (Munch and Gerds, arXiv 2405.17259). The paper has
+no delayed entry; with it, P is the chance given that the patient was at risk on entering.
+"""
 
 from collections.abc import Sequence
 
@@ -7,6 +13,7 @@ from numba import float32, float64, int64
 
 from jssl.arrays import Floats, Integers, Singles
 from jssl.compiled import kernel, reads, step, writes
+from jssl.outcome import Outcome
 from jssl.training.grid import LossGrid
 
 # Few enough patients for one tuple's curves to stay in the processor's cache.
@@ -15,7 +22,12 @@ _ONE = np.float32(1)
 
 
 def summed_losses(
-    grid: LossGrid, jumps: Sequence[Singles], time: Floats, status: Integers
+    grid: LossGrid,
+    jumps: Sequence[Singles],
+    time: Floats,
+    status: Integers,
+    entry: Floats | None = None,
+    weight: Floats | None = None,
 ) -> Floats:
     """Each tuple's loss by state (at risk, each cause, censored), summed over these patients.
 
@@ -28,11 +40,11 @@ def summed_losses(
     cause_tuples = np.indices(shape[:-1]).reshape(n_causes, -1).T + first_learner
     cause_tuples = np.ascontiguousarray(cause_tuples)
     losses = np.zeros((len(cause_tuples), shape[-1], n_causes + 2))
-    widths = grid.widths
     for start in range(0, len(time), _CHUNK):
         chunk = slice(start, start + _CHUNK)
         causes = np.concatenate([own[:, :, chunk] for own in jumps[:-1]])
-        seen = observed_states(grid, time[chunk], status[chunk], n_causes)
+        design = (None if own is None else own[chunk] for own in (entry, weight))
+        seen, exposure = observed_states(grid, time[chunk], status[chunk], n_causes, *design)
         _score(
             causes,
             np.exp(-causes),
@@ -40,19 +52,37 @@ def summed_losses(
             grid.censored_first,
             cause_tuples,
             seen,
-            widths,
+            exposure,
             losses,
         )
         # A patient who leaves within a cell is in two states there; this is their variance.
-        losses += (seen * (1 - seen)).sum(axis=2) @ widths
+        losses += (seen * (1 - seen) * exposure).sum(axis=(1, 2), dtype=np.float64)
     return losses.reshape(*shape, n_causes + 2)
 
 
-def observed_states(grid: LossGrid, time: Floats, status: Integers, n_causes: int) -> Singles:
-    """The share of each cell that each patient spent in each state, (states, cells, n)."""
-    at_risk = grid.share_at_risk(time)
+def observed_states(
+    grid: LossGrid,
+    time: Floats,
+    status: Integers,
+    n_causes: int,
+    entry: Floats | None = None,
+    weight: Floats | None = None,
+) -> tuple[Singles, Singles]:
+    """The share of each cell that each patient spent in each state, (states, cells, n); and how
+    much that cell counts for them, (cells, n)."""
+    at_risk, exposure = grid.observe(time, entry, weight)
     codes = np.array([*range(1, n_causes + 1), 0])
-    return np.concatenate([at_risk[None], (1 - at_risk) * (status == codes[:, None])[:, None]])
+    left = (1 - at_risk) * (status == codes[:, None])[:, None]
+    return np.concatenate([at_risk[None], left]), exposure
+
+
+def outcome_losses(grid: LossGrid, jumps: Sequence[Singles], outcome: Outcome) -> Floats:
+    """`summed_losses` with the outcome's entry times and weights."""
+    return summed_losses(grid, jumps, outcome.time, outcome.status, outcome.entry, outcome.weight)
+
+
+def total_weight(outcome: Outcome) -> float:
+    return len(outcome) if outcome.weight is None else float(outcome.weight.sum())
 
 
 @step
@@ -84,7 +114,7 @@ def _follow_causes(
     reads(float32),
     reads(int64, 2),
     reads(float32, 3),
-    reads(float64),
+    reads(float32, 2),
     writes(float64, 3),
 )
 def _score(
@@ -94,7 +124,7 @@ def _score(
     censored_first: Singles,
     cause_tuples: Integers,
     seen: Singles,
-    widths: Floats,
+    exposure: Singles,
     losses: Floats,
 ) -> None:
     n_censoring, n_cells, n = censoring_decays.shape
@@ -120,21 +150,21 @@ def _score(
         for learner in range(n_censoring):
             occupied[:], squares[:] = 0, 0
             for cell in range(n_cells):
-                width = np.float32(widths[cell])
+                width = exposure[cell]
                 for i in range(n):
                     at_risk = event_free[cell + 1, i] * uncensored[learner, cell + 1, i]
                     censored[i] = _ONE - at_risk
-                    squares[0, i] += width * (at_risk - seen[0, cell, i]) ** 2
+                    squares[0, i] += width[i] * (at_risk - seen[0, cell, i]) ** 2
                 for cause in range(n_causes):
                     for i in range(n):
                         gain = gains[cause, cell, i] * thinning[learner, cell, i]
                         share = occupied[cause, i] + gain
                         occupied[cause, i] = share
                         censored[i] -= share
-                        squares[cause + 1, i] += width * (share - seen[cause + 1, cell, i]) ** 2
+                        squares[cause + 1, i] += width[i] * (share - seen[cause + 1, cell, i]) ** 2
                 for i in range(n):
                     excess = censored[i] - seen[n_causes + 1, cell, i]
-                    squares[n_causes + 1, i] += width * excess**2
+                    squares[n_causes + 1, i] += width[i] * excess**2
             for state in range(n_causes + 2):
                 total = 0.0
                 for i in range(n):

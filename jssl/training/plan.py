@@ -2,30 +2,56 @@
 
 import hashlib
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from jssl.arrays import Floats, Integers
+from jssl.arrays import Flags, Floats, Integers
 from jssl.covariates import CovariateSchema
-from jssl.errors import DataError
+from jssl.findings import Finding, merged, note, serious_messages
 from jssl.learners.catalog import to_spec
 from jssl.outcome import Outcome, check_horizon, transition_names
-from jssl.tables.columns import as_frame, has_names
-from jssl.training.advice import covariate_warnings, outcome_warnings
-from jssl.training.folds import Fold, make_folds
-from jssl.training.library import Library, check_covariate_names, libraries_by_transition
+from jssl.study import Study, choose_covariates, select_patients
+from jssl.training import advice
+from jssl.training.folds import Fold, count_groups, make_folds
+from jssl.training.imputation import columns_with_enough_gaps
+from jssl.training.library import (
+    Library,
+    check_covariate_names,
+    check_support,
+    libraries_by_transition,
+)
+from jssl.training.options import TrainingOptions, check_options, outcome_spec, seed_of
+from jssl.training.order import canonical_order
+from jssl.training.ties import has_coarse_ties
 
 MAX_EXHAUSTIVE_TUPLES = 20_000
-FEWEST_BOOTSTRAP_REFITS = 20
 
 
 @dataclass(frozen=True, eq=False)
 class TrainingPlan:
-    """`values` has NaN for gaps. `libraries` has one entry per cause, then censoring's."""
+    """A training that has passed every check. `plan_training` makes one, and `train` runs it.
+
+    Attributes
+    ----------
+    schema, values, outcome
+        The covariates, and the rows that are used: ``values`` is (n, covariates), NaN for gaps.
+    libraries
+        Named learners for each cause, then for censoring.
+    warnings, findings
+        What can be said before anything is fitted.
+    study
+        The rows that are used, as they were given, and a count of the others by reason.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> cohort = jssl.datasets.simulate_prostate(200, competing=True)
+    >>> jssl.JointSurvivalSuperLearner(36, "paper").plan(cohort.X, cohort.y).n_tuples
+    125
+    """
 
     schema: CovariateSchema
     values: Floats
@@ -37,6 +63,26 @@ class TrainingPlan:
     seed: int
     bootstrap: int
     warnings: list[str]
+    findings: list[Finding] = field(default_factory=list)
+    study: Study | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    coarse_ties: bool = False
+
+    @cached_property
+    def order(self) -> Integers:
+        return canonical_order(self.values, self.outcome, self.schema.covariates)
+
+    @cached_property
+    def patients(self) -> Integers:
+        """For each row, the first row of its group."""
+        if self.outcome.group is None:
+            return np.arange(len(self.outcome))
+        _, first, member_of = np.unique(self.outcome.group, return_index=True, return_inverse=True)
+        return first[member_of]
+
+    @cached_property
+    def gap_columns(self) -> Integers:
+        return columns_with_enough_gaps(self.values)
 
     @property
     def transitions(self) -> tuple[str, ...]:
@@ -75,95 +121,159 @@ class TrainingPlan:
         members = set(self.schema.sets[covariate_set])
         return tuple(column for column, name in enumerate(self.schema.names) if name in members)
 
+    def in_order(self, rows: Integers) -> Integers:
+        """Those rows, each as often as it is given, in the canonical order."""
+        return self.order.repeat(np.bincount(rows, minlength=len(self.order))[self.order])
+
     def take(self, rows: Integers) -> "TrainingPlan":
         """The same training on some rows: new stratified folds, the whole cohort's schema."""
+        return self._part(rows).with_new_folds()
+
+    def with_new_folds(self) -> "TrainingPlan":
+        """As many as before, or as the rows allow. A single patient is scored on itself."""
+        if (most := count_groups(self.outcome)) < 2:
+            everyone = np.arange(len(self.outcome))
+            return replace(self, folds=[Fold(0, everyone, everyone)])
+        count = max(2, min(self.folds_per_repeat, most))
+        folds = make_folds(count, self.repeats, self.values, self.outcome, self.seed, self.order)
+        return replace(self, folds=folds)
+
+    def within(self, kept: Flags) -> "TrainingPlan":
+        """The same training on some rows, in their own folds unless one would be empty."""
+        number = kept.cumsum() - 1
+        folds = []
+        for fold in self.folds:
+            held_out, fitted = (
+                number[rows[kept[rows]]] for rows in (fold.held_out, fold.fitted_rows(len(kept)))
+            )
+            if not len(held_out) or not len(fitted):
+                return self.take(np.flatnonzero(kept))
+            folds.append(Fold(fold.repeat, held_out, fitted))
+        return replace(self._part(np.flatnonzero(kept)), folds=folds)
+
+    def _part(self, rows: Integers) -> "TrainingPlan":
         values, outcome = self.values[rows], self.outcome.take(rows)
-        count = max(2, min(self.folds_per_repeat, len(outcome)))
-        folds = make_folds(count, self.repeats, values, outcome.status, self.seed)
-        return replace(self, values=values, outcome=outcome, folds=folds, warnings=[])
+        return replace(self, values=values, outcome=outcome, warnings=[], findings=[], study=None)
 
 
-def plan_training(
-    X: Any,
-    outcome: Outcome,
-    *,
-    horizon: float,
-    library: Any = "default",
-    selection: str = "discrete",
-    cv: Any = 5,
-    repeats: int = 1,
-    random_state: Any = 0,
-    covariates: Sequence[str] | None = None,
-    covariate_sets: Mapping[str, Sequence[str]] | None = None,
-    covariate_overrides: Mapping[str, Any] | None = None,
-    bootstrap: int = 0,
-    groups: Any = None,
-) -> TrainingPlan:
-    """Check everything that can be checked without fitting. Raises DataError."""
-    _check_options(horizon, selection, repeats, bootstrap)
-    warnings = check_horizon(outcome, horizon)
-    libraries = libraries_by_transition(library, outcome)
-    X = _without_outcome(X, outcome, [covariates or (), *(covariate_sets or {}).values()])
-    schema, schema_warnings = CovariateSchema.infer(
-        X, covariates=covariates, sets=covariate_sets, overrides=covariate_overrides
+def plan_training(X: Any, outcome: Outcome, **options: Any) -> TrainingPlan:
+    """Check everything about a training that can be checked without fitting.
+
+    Parameters
+    ----------
+    X : data frame or array, (n, columns)
+    outcome : Outcome
+        From `jssl.outcome.parse_outcome`.
+    **options
+        `horizon`, and any other argument of `jssl.JointSurvivalSuperLearner` but `outcome`,
+        `n_jobs` and `progress`.
+
+    Returns
+    -------
+    TrainingPlan
+
+    Raises
+    ------
+    DataError
+        If the data or the options cannot work.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> from jssl.outcome import parse_outcome
+    >>> from jssl.training import plan_training
+    >>> cohort = jssl.datasets.simulate_prostate(200)
+    >>> plan_training(cohort.X, parse_outcome(cohort.y), horizon=36).values.shape
+    (200, 5)
+    """
+    return plan_study(X, outcome, TrainingOptions(**options))
+
+
+def plan_study(X: Any, y: Any, options: TrainingOptions) -> TrainingPlan:
+    horizon, seed = check_options(options), seed_of(options.random_state)
+    study = select_patients(
+        X,
+        y,
+        outcome_spec(options.outcome),
+        rows=options.rows,
+        drop_incomplete=options.drop_incomplete,
+        groups=options.groups,
+        weights=options.weights,
     )
+    remarks = [note("follow_up", warning) for warning in check_horizon(study.outcome, horizon)]
+    choice = choose_covariates(
+        study,
+        covariates=options.covariates,
+        covariate_sets=options.covariate_sets,
+        covariate_overrides=options.covariate_overrides,
+        exclude=options.exclude,
+    )
+    schema, values, outcome = choice.schema, choice.values, _simplest(choice.outcome)
+    libraries, adapted = libraries_by_transition(options.library, outcome, schema)
     check_covariate_names(libraries, schema.names)
-    values = schema.training_values(X)
-    if len(values) != len(outcome):
-        raise DataError(f"X has {len(values)} rows and y has {len(outcome)}. They must be as many.")
-    seed = _seed(random_state)
-    folds = make_folds(cv, repeats, values, outcome.status, seed, groups)
-    warnings += outcome_warnings(outcome, horizon, len(folds) // (folds[-1].repeat + 1))
-    warnings += schema_warnings + covariate_warnings(values, schema)
-    return TrainingPlan(
+    check_support(libraries, design_of(choice.outcome))
+    order = canonical_order(values, outcome, schema.covariates)
+    folds = make_folds(options.cv, options.repeats, values, outcome, seed, order)
+    coarse_ties = has_coarse_ties(outcome, horizon)
+
+    remarks += advice.about_events(outcome, horizon, len(folds) // (folds[-1].repeat + 1))
+    remarks += advice.about_covariates(values, schema) + [note("library", n) for n in adapted]
+    findings = [*study.findings, *choice.findings, *remarks]
+    findings += advice.unexplained(choice.warnings, findings)
+    findings += advice.about_design(outcome, folds, coarse_ties)
+    findings += advice.about_sample_size(outcome, schema)
+    warnings = [*choice.warnings, *advice.briefly(remarks), *serious_messages(findings)]
+    plan = TrainingPlan(
         schema,
         values,
         outcome,
-        float(horizon),
+        horizon,
         libraries,
-        selection,
+        options.selection,
         folds,
         seed,
-        int(bootstrap),
-        warnings,
+        int(options.bootstrap),
+        list(dict.fromkeys(warnings)),
+        merged(findings),
+        study,
+        options._recorded(),
+        coarse_ties,
+    )
+    vars(plan)["order"] = order  # fills the cache: a million rows take seconds to order
+    return plan
+
+
+def design_of(outcome: Outcome) -> list[str]:
+    parts = {"delayed_entry": outcome.entry, "weights": outcome.weight, "groups": outcome.group}
+    return [name for name, part in parts.items() if part is not None]
+
+
+def _simplest(outcome: Outcome) -> Outcome:
+    """Without entry times, weights or groups that say nothing, so that they change nothing."""
+    entry, weight, group = outcome.entry, outcome.weight, outcome.group
+    return replace(
+        outcome,
+        entry=entry if entry is not None and entry.max() > 0 else None,
+        weight=weight / weight.max() if weight is not None and np.ptp(weight) > 0 else None,
+        group=group if count_groups(outcome) < len(outcome) else None,
     )
 
 
-def _check_options(horizon: Any, selection: Any, repeats: Any, bootstrap: Any) -> None:
-    if not isinstance(horizon, Real) or not 0 < float(horizon) < math.inf:
-        raise DataError("`horizon` must be a positive number: the last time to predict for.")
-    if selection not in ("discrete", "ensemble"):
-        raise DataError("`selection` must be 'discrete' or 'ensemble'.")
-    if not isinstance(repeats, Integral) or int(repeats) < 1:
-        raise DataError("`repeats` must be a whole number from 1.")
-    if not isinstance(bootstrap, Integral) or (
-        bootstrap and int(bootstrap) < FEWEST_BOOTSTRAP_REFITS
-    ):
-        raise DataError(
-            f"`bootstrap` must be 0, or at least {FEWEST_BOOTSTRAP_REFITS} refits; 200 is usual."
-        )
-
-
-def _without_outcome(X: Any, outcome: Outcome, named: list[Sequence[str]]) -> Any:
-    """X may be the whole cohort, but the outcome must never predict itself."""
-    for column in outcome.spec.columns:
-        if any(column in names for names in named):
-            raise DataError("This is part of the outcome, so it cannot be a covariate.", column)
-    return as_frame(X).drop(columns=outcome.spec.columns, errors="ignore") if has_names(X) else X
-
-
-def _seed(random_state: Any) -> int:
-    if isinstance(random_state, np.random.RandomState):
-        return int(random_state.randint(2**31))
-    if random_state is None or isinstance(random_state, np.random.Generator):
-        return int(np.random.default_rng(random_state).integers(2**31))
-    if not isinstance(random_state, Integral) or not 0 <= int(random_state) < 2**63:
-        raise DataError("The seed must be a whole number from 0, below 2**63.")
-    return int(random_state)
-
-
 def fingerprint(outcome: Outcome) -> str:
-    """Recognises a cohort by its times and statuses, in any row order."""
+    """A digest that recognises a cohort by its times and statuses, in any row order.
+
+    Parameters
+    ----------
+    outcome : Outcome
+
+    Examples
+    --------
+    >>> from jssl.outcome import parse_outcome
+    >>> from jssl.training import fingerprint
+    >>> outcome = parse_outcome([[2.5, 1], [4.0, 0]])
+    >>> fingerprint(outcome) == fingerprint(outcome.take([1, 0]))
+    True
+    """
     order = np.lexsort((outcome.status, outcome.time))
     pairs = np.column_stack([outcome.time[order], outcome.status[order]])
     return hashlib.sha256(pairs.astype("<f8").tobytes()).hexdigest()

@@ -1,4 +1,4 @@
-"""Fitting the chosen learners on all rows, and on bootstrap samples of them."""
+"""Fitting the chosen learners on all rows of a sample."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -6,15 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from jssl.arrays import Floats
-from jssl.errors import TrainingError
 from jssl.hazards import Hazard, MixtureHazard
 from jssl.training.grid import LossGrid
-from jssl.training.plan import TrainingPlan
 from jssl.training.sample import Sample, fit_learner, reason_for
 
 _ROWS_CHECKED = 256
-_BOOTSTRAP_ATTEMPTS = 5
-_FIRST_BOOTSTRAP_STREAM = 1 << 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,22 +45,3 @@ def combine(weights: Sequence[Floats], refits: dict[tuple[int, int], Refit]) -> 
         parts = tuple(hazard for hazard in fitted if hazard is not None)
         hazards.append(parts[0] if len(parts) == 1 else MixtureHazard(own[own > 0], parts))
     return tuple(hazards)
-
-
-def bootstrap_refit(
-    plan: TrainingPlan, covariate_set: str, weights: Sequence[Floats], number: int, grid: LossGrid
-) -> tuple[Hazard, ...]:
-    """The same learners and weights on patients drawn with replacement."""
-    n_rows, failures = len(plan.values), []
-    for attempt in range(_BOOTSTRAP_ATTEMPTS):
-        stream = _FIRST_BOOTSTRAP_STREAM + number * _BOOTSTRAP_ATTEMPTS + attempt
-        rows = np.random.default_rng([plan.seed, stream]).integers(n_rows, size=n_rows)
-        sample = Sample.of(plan, covariate_set, rows, stream)
-        refits = {place: refit(sample, *place, grid) for place in chosen_learners(weights)}
-        failures = [each.failure for each in refits.values() if each.hazard is None]
-        if not failures:
-            return combine(weights, refits)
-    raise TrainingError(
-        f"The winner failed on {_BOOTSTRAP_ATTEMPTS} bootstrap samples in a row ({failures[0]}). "
-        "Train without `bootstrap`, or with simpler learners."
-    )

@@ -7,10 +7,11 @@ import numpy as np
 from jssl.arrays import Floats, Integers, Singles
 from jssl.errors import Problem, TrainingError
 from jssl.leaderboard import Leaderboard
+from jssl.outcome import Outcome
 from jssl.records import Failure
-from jssl.training.cross_validation import FoldResult
+from jssl.training.cross_validation import FoldResult, held_out
 from jssl.training.grid import LossGrid
-from jssl.training.loss import summed_losses
+from jssl.training.loss import outcome_losses, total_weight
 from jssl.training.plan import MAX_EXHAUSTIVE_TUPLES, TrainingPlan
 
 Failures = dict[tuple[int, int], str]
@@ -41,6 +42,11 @@ def kept_jumps(
     return [result.jumps[offset + own] for offset, own in zip(offsets, learners, strict=False)]
 
 
+def kept_outcomes(plan: TrainingPlan, results: Sequence[FoldResult]) -> list[Outcome]:
+    """For each fold, the outcome of the patients whose jumps were kept."""
+    return [held_out(plan, k)[1].take(slice(own.jumps.shape[2])) for k, own in enumerate(results)]
+
+
 def rank_tuples(
     plan: TrainingPlan, grid: LossGrid, results: Sequence[FoldResult], failures: Failures
 ) -> Leaderboard:
@@ -51,7 +57,7 @@ def rank_tuples(
         losses = _by_repeat(plan, [result.losses[tuple(tuples.T)] for result in results])
     else:
         tuples, losses = _search_by_transition(plan, grid, results, survivors)
-        kept = sum(len(result.kept_rows) for result in results)
+        kept = sum(result.jumps.shape[2] for result in results)
         note = (
             f"The library has {plan.n_tuples:,} tuples, more than {MAX_EXHAUSTIVE_TUPLES:,}, so it "
             f"was searched one transition at a time, on {kept:,} held-out predictions. "
@@ -84,17 +90,16 @@ def _search_by_transition(
     """Try each transition's learners with the others held fixed, until no change helps."""
     tried: dict[tuple[int, ...], Floats] = {}
     best = tuple(int(own[0]) for own in survivors)
-    previous = None
+    previous, outcomes = None, kept_outcomes(plan, results)
     while best != previous:
         previous = best
         for transition, own in enumerate(survivors):
             learners = [own if k == transition else np.array([b]) for k, b in enumerate(best)]
             by_fold = []
-            for result in results:
-                outcome = plan.outcome.take(result.kept_rows)
+            for result, outcome in zip(results, outcomes, strict=True):
                 jumps = kept_jumps(plan, result, learners)
-                losses = summed_losses(grid, jumps, outcome.time, outcome.status)
-                by_fold.append(losses.reshape(len(own), -1) / len(outcome))
+                losses = outcome_losses(grid, jumps, outcome)
+                by_fold.append(losses.reshape(len(own), -1) / total_weight(outcome))
             by_tuple = _by_repeat(plan, by_fold).swapaxes(0, 1)
             for candidate, loss in zip(_all_tuples(learners).tolist(), by_tuple, strict=True):
                 tried.setdefault(tuple(candidate), loss)

@@ -64,7 +64,8 @@ def test_a_level_or_flag_seen_in_one_row():
     X = COHORT.X.assign(flag=np.arange(300) == 5)
     X.loc[9, "stage"] = "T4"
     model = fit_all(X, COHORT.y)
-    assert warns_of(model, "'stage'", "'T4'", "one row")
+    assert warns_of(model, "'stage'", "one row")
+    assert not warns_of(model, "T4")
     assert warns_of(model, "'flag'", "one row")
 
 
@@ -121,13 +122,13 @@ def test_ties_stay_close_to_aalen_johansen_and_to_what_was_seen(kind):
     )
 
 
-def test_common_causes_that_tie_are_warned_of_with_the_size_of_the_error():
-    latent = np.random.default_rng(0).exponential(10, size=(2000, 3))
+def test_causes_that_share_coarse_times_match_aalen_johansen():
+    latent = np.random.default_rng(0).exponential([10, 40, 3], size=(3000, 3))
     exact = pd.DataFrame({"time": latent.min(axis=1), "status": latent.argmin(axis=1)})
     X, years = pd.DataFrame(index=exact.index), exact.assign(time=np.ceil(exact.time))
     model = fit(X, years, [NelsonAalen()], horizon=5)
-    found = model.predict_cumulative_incidence(X[:1], 5)[0, 0, 0]
-    error = found - aalen_johansen(parse_outcome(years), 5)[0, 0]
-    (stated,) = (float(w.split("about ")[1][:5]) for w in model.warnings_ if "share a time" in w)
-    assert stated == pytest.approx(error, abs=0.001)
-    assert not fit(X, exact, [NelsonAalen()], horizon=5).warnings_
+    found = model.predict_cumulative_incidence(X[:1], [1, 3, 5])[0]
+    assert found == pytest.approx(aalen_johansen(parse_outcome(years), [1, 3, 5]), rel=0.005)
+    assert model.model_.training["coarse_ties"]
+    assert [finding["code"] for finding in model.findings_] == ["coarse_times"]
+    assert not fit(X, exact, [NelsonAalen()], horizon=5).findings_

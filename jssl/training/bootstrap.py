@@ -1,0 +1,71 @@
+"""The chosen learners, fitted again on patients drawn with replacement."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from jssl.arrays import Floats, Integers
+from jssl.artifact.contents import hazards_from_bytes, hazards_to_bytes
+from jssl.errors import TrainingError
+from jssl.hazards import Hazard
+from jssl.training.checkpoints import Checkpoints
+from jssl.training.grid import LossGrid
+from jssl.training.parallel import run_tasks
+from jssl.training.plan import TrainingPlan
+from jssl.training.refit import chosen_learners, combine, refit
+from jssl.training.sample import Sample
+
+_ATTEMPTS = 5
+_FIRST_STREAM = 1 << 32
+
+
+def bootstrap(
+    plan: TrainingPlan,
+    covariate_set: str,
+    weights: Sequence[Floats],
+    grid: LossGrid,
+    checkpoints: Checkpoints,
+    n_jobs: int | None,
+    on_refit: Callable[[], None],
+) -> tuple[tuple[Hazard, ...], ...]:
+    replicates = {}
+    for number in range(plan.bootstrap):
+        if stored := checkpoints.get(f"refit-{number}", hazards_from_bytes):
+            replicates[number] = stored
+            on_refit()
+    pending = [number for number in range(plan.bootstrap) if number not in replicates]
+    tasks = [(plan, covariate_set, weights, number, grid) for number in pending]
+    for task, hazards in run_tasks(_one_refit, tasks, n_jobs) if tasks else ():
+        replicates[pending[task]] = hazards
+        with suppress(ValueError):  # a user's own hazard cannot be stored, and is fitted again
+            checkpoints.put(f"refit-{pending[task]}", partial(hazards_to_bytes, hazards))
+        on_refit()
+    return tuple(replicates[number] for number in range(plan.bootstrap))
+
+
+def _one_refit(
+    plan: TrainingPlan, covariate_set: str, weights: Sequence[Floats], number: int, grid: LossGrid
+) -> tuple[Hazard, ...]:
+    failures = []
+    for attempt in range(_ATTEMPTS):
+        stream = _FIRST_STREAM + number * _ATTEMPTS + attempt
+        rows = _draw(plan, np.random.default_rng([plan.seed, stream]))
+        sample = Sample.of(plan, covariate_set, rows, stream)
+        refits = {place: refit(sample, *place, grid) for place in chosen_learners(weights)}
+        failures = [each.failure for each in refits.values() if each.hazard is None]
+        if not failures:
+            return combine(weights, refits)
+    raise TrainingError(
+        f"The winner failed on {_ATTEMPTS} bootstrap samples in a row ({failures[0]}). "
+        "Train without `bootstrap`, or with simpler learners."
+    )
+
+
+def _draw(plan: TrainingPlan, random: np.random.Generator) -> Integers:
+    """As many whole groups as the cohort has."""
+    member_of, groups = pd.factorize(plan.patients[plan.order])
+    drawn = random.integers(len(groups), size=len(groups))
+    return plan.order.repeat(np.bincount(drawn, minlength=len(groups))[member_of])
