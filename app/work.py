@@ -1,5 +1,6 @@
 """All that a worker does: the kinds of job, and the chores. `app.jobs` itself knows none."""
 
+from app.audit.service import expire_events
 from app.effects.job import EFFECT
 from app.jobs.kinds import Chore
 from app.jobs.removal import expire_jobs
@@ -18,4 +19,5 @@ JOB_KINDS = {
 CHORES = [
     Chore(lambda services: erase_due_folders(services.database, services.storage), seconds=10),
     Chore(expire_jobs, seconds=60),
+    Chore(lambda s: expire_events(s.database, s.settings.audit_retention_days), seconds=600),
 ]

@@ -1,7 +1,7 @@
-"""Writing events. Each goes into the project of its subject."""
+"""Writing events, each into the project of its subject, and deleting the old ones."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -9,11 +9,12 @@ from sqlalchemy.orm import Session
 
 from app.audit.tables import WHOLE_SERVICE, AuditEvent
 from app.auth.projects import project_of
-from app.database import now
+from app.database import Database, now
 from app.logs import request_id
 
 # A subject is a path under /v1, whose first two parts name the row that has the project.
 _OWNERS = {"cohorts": "cohorts.id", "jobs": "jobs.id", "models": "models.name"}
+_DELETED_AT_ONCE = 5_000
 
 
 class Event(NamedTuple):
@@ -36,6 +37,21 @@ def write_events(session: Session, events: Sequence[Event]) -> None:
     projects = {subject: _project(connection, subject) for subject in {e.subject for e in events}}
     rows = [event._asdict() | {"project": projects[event.subject]} for event in events]
     connection.execute(sa.insert(AuditEvent), rows)
+
+
+def expire_events(database: Database, retention_days: float | None) -> None:
+    if retention_days is None:
+        return
+    before = now() - timedelta(retention_days)
+    old = sa.select(AuditEvent.serial).where(AuditEvent.at < before).limit(_DELETED_AT_ONCE)
+    while True:
+        with database.read() as session:
+            serials = session.scalars(old).all()
+        if not serials:
+            return
+        with database.erasing() as session:
+            record(session, "(retention)", "audit.expire", "audit", before=before.isoformat())
+            session.execute(sa.delete(AuditEvent).where(AuditEvent.serial.in_(serials)))
 
 
 def _project(connection: sa.Connection, subject: str) -> str:

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections import deque
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import islice
 from typing import Any
 
@@ -20,7 +20,7 @@ from app.logs import request_id
 from app.storage.files import Storage
 
 _WRITE_EVERY_SECONDS = 0.25
-_TIDY_EVERY_SECONDS = 60
+_RECOVER_EVERY_SECONDS = 60
 _STOP_WITHIN_SECONDS = 5
 # Rows in one transaction, for which every other writer waits.
 _BATCH = 500
@@ -33,7 +33,7 @@ class AuditTrail:
     def __init__(self, database: Database, storage: Storage, settings: AccessSettings) -> None:
         self._database = database
         self._storage = storage
-        self._settings = settings
+        self._max_backlog = settings.max_audit_backlog
         self._backlog: deque[Event] = deque()
         self._loss: dict[str, Any] = {}
         self._noting = threading.Lock()
@@ -46,7 +46,7 @@ class AuditTrail:
         """Records what the current caller did, without waiting. No detail may be a patient's."""
         event = Event(now(), current_caller.get().name, action, subject, details, request_id.get())
         with self._noting:
-            if len(self._backlog) < self._settings.max_audit_backlog:
+            if len(self._backlog) < self._max_backlog:
                 self._backlog.append(event)
                 return
             if not self._loss:
@@ -82,7 +82,7 @@ class AuditTrail:
 
     def _count_backlog(self) -> int:
         # The event of a loss may exceed the bound, so it is added only once there is room again.
-        if len(self._backlog) < self._settings.max_audit_backlog:
+        if len(self._backlog) < self._max_backlog:
             self._note_loss()
         return len(self._backlog)
 
@@ -93,15 +93,13 @@ class AuditTrail:
                 self._loss = {}
 
     def _keep_writing(self) -> None:
-        tidy_at, is_last, was_failing = 0.0, False, False
+        recover_at, is_last, was_failing = 0.0, False, False
         while not is_last:
             is_last = self._stopping.wait(_WRITE_EVERY_SECONDS)
             try:
                 self.flush()
-                if not is_last and time.monotonic() >= tidy_at:
-                    tidy_at = time.monotonic() + _TIDY_EVERY_SECONDS
-                    if self._expire():
-                        tidy_at = 0.0
+                if not is_last and time.monotonic() >= recover_at:
+                    recover_at = time.monotonic() + _RECOVER_EVERY_SECONDS
                     self._recover()
                 was_failing = False
             except Exception:
@@ -123,16 +121,3 @@ class AuditTrail:
                     write_events(session, events)
                     record(session, SERVICE.name, "audit.recover", key, events=len(events))
             self._storage.erase(key)
-
-    def _expire(self) -> bool:
-        """Deletes some of the events past their retention, and says whether more may be left."""
-        if (days := self._settings.audit_retention_days) is None:
-            return False
-        most = 10 * _BATCH
-        old = sa.select(AuditEvent.serial).where(AuditEvent.at < now() - timedelta(days))
-        with self._database.read() as session:
-            serials = session.scalars(old.limit(most)).all()
-        if serials:
-            with self._database.write() as session:
-                session.execute(sa.delete(AuditEvent).where(AuditEvent.serial.in_(serials)))
-        return len(serials) == most

@@ -1,10 +1,8 @@
 """Decides who is calling, and whether their request may go on."""
 
 import asyncio
-import math
 from collections.abc import Collection
 
-from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from app.auth.allowance import Allowances
@@ -15,7 +13,7 @@ from app.auth.settings import AccessSettings
 from app.auth.sign_on import configured_sign_on
 from app.auth.tokens import Expired, is_token
 from app.database import now
-from app.errors import Forbidden, Unauthenticated
+from app.errors import Forbidden, TooManyRequests, Unauthenticated
 
 _REMEDY = "To allow more, make a key with `jssl keys create`."
 _FAILURES_A_MINUTE = 20
@@ -29,6 +27,7 @@ class Gate:
         self._rate_limit = settings.rate_limit
         self._requests = Allowances()
         self._failures = Allowances()
+        self._look_ups = Allowances()
         self.sign_on = configured_sign_on(settings)
         keys.required |= self.sign_on is not None
 
@@ -47,7 +46,7 @@ class Gate:
         request.scope["caller"] = caller
         limit = caller.rate_limit or self._rate_limit
         if limit and (seconds := self._requests.spend(caller.name, limit)):
-            raise _too_many(f"Your limit is {limit:,} requests a minute.", seconds)
+            raise TooManyRequests(f"Your limit is {limit:,} requests a minute.", seconds)
         if not caller.role.includes(role):
             raise Forbidden(f"This needs a key with the role {role}, and yours has {caller.role}.")
         current_caller.set(caller)
@@ -70,7 +69,7 @@ class Gate:
         await asyncio.sleep(_PENALTY_SECONDS)
         if caller := await self._key_holder(credential.strip(), ask_again=False):
             return caller
-        raise _too_many("Too many bad keys or tokens have come from this address.", seconds)
+        raise TooManyRequests("Too many bad keys or tokens have come from this address.", seconds)
 
     async def _bearer(self, request: Request, credential: str, also: TokenCheck | None) -> Caller:
         if is_token(credential):
@@ -81,7 +80,7 @@ class Gate:
         if caller := await self._key_holder(credential, ask_again=False):
             return caller
         # A stream of guesses must not become a stream of queries.
-        is_guessing = self._failures.seconds_to_wait(_address(request), _FAILURES_A_MINUTE)
+        is_guessing = self._look_ups.spend(_address(request), _FAILURES_A_MINUTE)
         if not is_guessing and (caller := await self._key_holder(credential, ask_again=True)):
             return caller
         if self._keys.required:
@@ -103,7 +102,3 @@ class Gate:
 
 def _address(request: Request) -> str:
     return request.client.host if request.client else ""
-
-
-def _too_many(detail: str, seconds: float) -> HTTPException:
-    return HTTPException(429, detail, {"Retry-After": str(math.ceil(seconds))})

@@ -25,7 +25,9 @@ _LAST_EXPIRY = datetime(9999, 1, 1, tzinfo=UTC)
 class Keys:
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._callers = Recent[None, dict[str, Caller]](lambda _: self.load())
+        self._callers = Recent[None, dict[str, Caller]](
+            lambda _: self.load(), database.grace_seconds
+        )
         # Revoked keys count, so that revoking the last one cannot open the service.
         self.required = False
 

@@ -14,8 +14,8 @@ import httpx
 
 from app.auth.roles import KEY_ROLES, Caller
 from app.auth.settings import AccessSettings
-from app.auth.tokens import Issuer, IssuerUnavailable, Json, ask_issuer
-from app.errors import Forbidden, SetupError, Unauthenticated
+from app.auth.tokens import Issuer, Json, ask_issuer
+from app.errors import Forbidden, SetupError, Unauthenticated, Unavailable
 from app.http.schemas import NAME_PATTERN
 
 _EVERY_PROJECT = "*"
@@ -87,7 +87,7 @@ class SignOn:
             if reply.is_client_error:
                 raise Unauthenticated(f"The issuer refused the sign-in: {reply.json()['error']}.")
             return str(reply.raise_for_status().json()["id_token"])
-        raise IssuerUnavailable(f"The issuer {self._issuer.name} gave no ID token. Try again.")
+        raise Unavailable(f"The issuer {self._issuer.name} gave no ID token. Try again.")
 
     def _caller(self, claims: Json) -> Caller:
         settings = self._settings

@@ -14,7 +14,7 @@ from joserfc import jwk, jws, jwt
 from joserfc.errors import ClaimError, ExpiredTokenError, JoseError
 
 from app.auth.local import is_loopback
-from app.errors import ServiceError, SetupError, Unauthenticated
+from app.errors import SetupError, Unauthenticated, Unavailable
 
 Json = dict[str, Any]
 
@@ -34,10 +34,6 @@ logger = logging.getLogger(__name__)
 
 class Expired(Unauthenticated):
     """A genuine key or token that has run out, and so is no guess."""
-
-
-class IssuerUnavailable(ServiceError):
-    status = 503
 
 
 def is_token(credential: str) -> bool:
@@ -68,13 +64,14 @@ def ask_issuer(method: str, url: str, **options: Any) -> httpx.Response:
 
 
 class Issuer:
-    """One trusted issuer. Its keys are at `jwks_url`, or else found by OpenID Connect discovery."""
+    """One trusted issuer. Its keys are given, or at `jwks_url`, or else found by discovery."""
 
-    def __init__(self, name: str, jwks_url: str | None = None) -> None:
-        if not is_protected(jwks_url or name):
+    def __init__(self, name: str, jwks_url: str | None = None, jwks: Json | None = None) -> None:
+        if jwks is None and not is_protected(jwks_url or name):
             raise SetupError(f"The address of an issuer starts with https://: {jwks_url or name}")
         self.name = name
         self._jwks_url = jwks_url
+        self._jwks = jwks
         self._metadata: Json = {}
         self._keys: list[jwk.Key] = []
         self._asked_at = self._answered_at = -math.inf
@@ -112,7 +109,7 @@ class Issuer:
         """An address from the discovery document."""
         await self._keep_fresh()
         if not is_protected(url := str(self._metadata.get(name))):
-            raise IssuerUnavailable(f"The issuer {self.name} names no https `{name}`.")
+            raise Unavailable(f"The issuer {self.name} names no https `{name}`.")
         return url
 
     def _signed_claims(self, token: str) -> Json | None:
@@ -155,20 +152,26 @@ class Issuer:
             self._asked_at = self._answered_at = time.monotonic()
 
     def _fetch(self) -> tuple[Json, list[jwk.Key]]:
+        if self._jwks is not None:
+            return {}, _usable_keys(self._jwks)
         metadata = {"jwks_uri": self._jwks_url or ""}
         if self._jwks_url is None:
             metadata = _get(f"{self.name.rstrip('/')}/.well-known/openid-configuration")
             if metadata["issuer"] != self.name:
                 raise ValueError(f"it calls itself {metadata['issuer']!r}")
-        keys = []
-        for published in _get(metadata["jwks_uri"])["keys"]:
-            # One key of a kind that we do not know must not spoil the others.
-            with suppress(*_MALFORMED):
-                keys.append(jwk.import_key(published))
-        return metadata, keys
+        return metadata, _usable_keys(_get(metadata["jwks_uri"]))
 
-    def _unavailable(self) -> IssuerUnavailable:
-        return IssuerUnavailable(f"The keys of {self.name} cannot be fetched. The log says why.")
+    def _unavailable(self) -> Unavailable:
+        return Unavailable(f"The keys of {self.name} cannot be fetched. The log says why.")
+
+
+def _usable_keys(jwks: Json) -> list[jwk.Key]:
+    keys = []
+    for published in jwks["keys"]:
+        # One key of a kind that we do not know must not spoil the others.
+        with suppress(*_MALFORMED):
+            keys.append(jwk.import_key(published))
+    return keys
 
 
 def _get(url: str) -> Json:

@@ -8,28 +8,32 @@ def list_cohorts(services: ServicesDep, paging: PagingDep) -> Page[CohortSummary
 """
 
 from collections.abc import Callable, Coroutine
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
-import orjson
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.params import Form
 from fastapi.routing import APIRoute
 from starlette.types import Message
 
-from app.auth.access import admit
-from app.auth.roles import Role
-from app.errors import LimitExceeded, NotFound, ServiceError
-from app.services import Services
+from app.auth.roles import Role, TokenCheck
+from app.errors import LimitExceeded, NotFound
+from app.http.bodies import read_json
+
+if TYPE_CHECKING:
+    from app.services import Services
+else:
+    # FastAPI needs only the dependency, and the class would bring in every domain.
+    Services = Any
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 
-def requires(role: Role) -> Callable[[Endpoint], Endpoint]:
-    """States the least role that may call an endpoint."""
+def requires(role: Role, also: TokenCheck | None = None) -> Callable[[Endpoint], Endpoint]:
+    """States the least role that may call an endpoint, and any further kind of token it takes."""
 
     def mark(endpoint: Endpoint) -> Endpoint:
-        endpoint.role = role  # type: ignore[attr-defined]
+        vars(endpoint).update(role=role, also=also)
         return endpoint
 
     return mark
@@ -56,10 +60,7 @@ class LimitedRequest(Request):
         check(int(request.headers.get("content-length", 0)))
 
     async def json(self) -> Any:
-        body = await self.body()
-        if rb"\u0000" in body:
-            raise ServiceError("Text may not hold the NUL character.")
-        return orjson.loads(body)
+        return await read_json(self)
 
 
 class GuardedRoute(APIRoute):
@@ -69,13 +70,14 @@ class GuardedRoute(APIRoute):
         role = getattr(self.endpoint, "role", None)
         if role is None:
             raise TypeError(f"{self.path} needs @requires(Role...) below its route decorator.")
+        also = getattr(self.endpoint, "also", None)
         handle = self.unguarded_handler()
         is_upload = self.body_field is not None and isinstance(self.body_field.field_info, Form)
         limit = "max_upload_bytes" if is_upload else "max_request_bytes"
 
         async def guard(request: Request) -> Response:
             services: Services = request.app.state.services
-            await admit(request, role, services.keys, services.settings.cors_origins)
+            await services.gate.admit(request, role, also)
             if "\0" in request.scope["path"]:
                 raise NotFound("No name holds the NUL character.")
             return await handle(LimitedRequest(request, limit, getattr(services.settings, limit)))
@@ -109,4 +111,4 @@ async def _actor(request: Request) -> str:
 
 ServicesDep = Annotated[Services, Depends(_services)]
 ActorDep = Annotated[str, Depends(_actor)]
-"""The name of the caller's key, for the audit log."""
+"""The caller's name, for the audit log."""

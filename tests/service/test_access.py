@@ -18,7 +18,7 @@ def least_role(method, path):
     """The policy, written apart from the routes. A new route under /v1 needs `train`."""
     if path == "/v1/me" or not path.startswith(("/v1/", "/metrics")):
         return None
-    if method in ("DELETE", "PUT") or path == "/v1/audit":
+    if method in ("DELETE", "PUT") or path.startswith(("/v1/audit", "/v1/keys")):
         return "admin"
     if (method, path) == ("POST", "/v1/models/{name}/versions"):
         return "admin"
