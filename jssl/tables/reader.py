@@ -18,7 +18,8 @@ _SIGNATURES: dict[Format, bytes] = {
     "stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
     "sas": rb"\x00{12}\xc2\xea\x81\x60",
     "xport": rb"HEADER RECORD\*{7}LIB",
-    "rds": rb"(RD[XA][23]\n)?(X\n\x00\x00\x00|A\r?\n[23]\r?\n[0-9]{6}\r?\n)",
+    "rds": rb"(RD[XAB][23]\r?\n)?(X\n\x00{3}|B\n[\x02\x03]\x00{3}|"
+    rb"A\r?\n[23]\r?\n[0-9]{6}\r?\n)",
     "arff": rb"(?i)(\xef\xbb\xbf)?(\s|%[^\n]*\n)*+@relation\s",
     "json": rb'(\xef\xbb\xbf)?\s*(\[\s*[\[\]{]|\{\s*["}])',
 }

@@ -56,6 +56,7 @@ def type_table(table: Table, options: ReadOptions) -> Table:
     problems = _rewrite_numbers(as_found, options, table) + _rewrite_dates(as_found, options, table)
     if problems:
         raise DataError(problems)
+    pa.default_memory_pool().release_unused()  # Python's strings cannot reuse Arrow's memory
     for name, column in split.items():
         if types.get(name) == "text" and (words := literal_words(column)):
             described.setdefault(attributes.LITERAL_WORDS, {})[name] = words

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
@@ -24,9 +24,8 @@ from jssl.tables.formats.header import (
     subheader_warnings,
     title_warnings,
 )
-from jssl.tables.formats.regular import read_regular
+from jssl.tables.formats.regular import layout_of, read_regular
 from jssl.tables.formats.text import to_utf8
-from jssl.tables.names import tidy_name
 from jssl.tables.options import ReadLimits, ReadOptions, Table
 from jssl.tables.rows import SUMMARY
 
@@ -60,8 +59,7 @@ def read_delimited(content: bytes, options: ReadOptions, limits: ReadLimits) -> 
         names = _names(sample[position], body, content)
         limits.check(columns=len(names))
         start = _end_of_line(content, lines[position + skipped])
-        text = _kept_as_text(names, separator, options)
-        columns = read_regular(content, start, separator, len(names), text, limits)
+        columns = read_regular(content, start, layout_of(names, body, separator, options), limits)
         if columns is None:
             columns = _columns(chain(body, rows), len(names), limits)
             notes += _swallowed_rows(names, columns, separator)
@@ -112,15 +110,6 @@ def _sample(rows: Any, header_row: int, limits: ReadLimits) -> tuple[list[list[s
 def _end_of_line(content: bytes, line: int) -> int:
     found = next(islice(re.finditer(rb"\r\n?|\n", content), line - 1, None), None)
     return found.end() if found else len(content)
-
-
-def _kept_as_text(names: list[str], separator: str, options: ReadOptions) -> Collection[int]:
-    """The positions of the columns in which it matters how a number is spelled."""
-    declared = set(options.column_types or ())
-    may_have_decimal_commas = (options.decimal or ("," if separator == ";" else ".")) == ","
-    if may_have_decimal_commas or not declared <= set(names):
-        return range(len(names))
-    return {at for at, name in enumerate(names) if name in declared or not tidy_name(name)}
 
 
 def _detect_separator(content: bytes) -> str:

@@ -5,7 +5,9 @@ could come out otherwise than by `delimited`'s own parser is handed back to that
 """
 
 import csv
+import re
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -14,95 +16,149 @@ import pyarrow.csv
 
 from jssl.tables.cells import MISSING
 from jssl.tables.columns import matches
-from jssl.tables.options import ReadLimits
+from jssl.tables.names import tidy_name
+from jssl.tables.options import ReadLimits, ReadOptions
 
-_GAPS = sorted(MISSING | {gap.upper() for gap in MISSING} | {"NaN", "[Not Available]"})
+_GAPS = pa.array(sorted(MISSING | {gap.upper() for gap in MISSING} | {"NaN", "[Not Available]"}))
 # Another parser would skip the spaces and see a quoted cell.
 _SPACED_QUOTE = r'^ +"'
-# One number with a comma can change how the points in other columns are read.
-_COMMA_IN_NUMBER = r"^[^A-DF-Za-df-z]*[,\x{ff0c}][^A-DF-Za-df-z]*$"
+# One number with the other decimal mark can change how every column is read. A date cannot.
+_NO_LETTERS = "[^A-DF-Za-df-z]*"
+_OTHER_MARK = {".": r"[,\x{ff0c}]", ",": r"[.\x{ff0e}]"}
+_DOTTED_DATE = r"^\d+\.\d\d?\.\d"
+_SWAPPED_MARKS = bytes.maketrans(b".,", b",.")
 _LARGEST_PLAIN = 1e15  # longer numbers are codes
+_CELLS_AT_ONCE = 4096
 
 Cells = np.ndarray | pa.ChunkedArray
 
 
-def read_regular(
-    content: bytes,
-    start: int,
-    separator: str,
-    width: int,
-    text: Collection[int],
-    limits: ReadLimits,
-) -> list[Cells] | None:
-    """The columns from byte `start` on, as floats or text; None if the file is not regular.
+@dataclass(frozen=True)
+class Layout:
+    """The columns at the positions in `text` are not to be read as numbers."""
 
-    The columns at the positions in `text` stay text.
-    """
+    separator: str
+    width: int
+    decimal: str
+    text: Collection[int]
+
+
+def layout_of(
+    names: list[str], sample: list[list[str]], separator: str, options: ReadOptions
+) -> Layout:
+    """A column stays text where it matters how its numbers are spelled."""
+    declared = set(options.column_types or ())
+    text = {at for at, name in enumerate(names) if name in declared or not tidy_name(name)}
+    decimal = options.decimal or (None if separator == ";" else ".")
+    if decimal is None and not options.missing_values and (proof := _proof_of_mark(sample)):
+        position, decimal = proof
+        text.add(position)  # so that the proof is still there when the other columns are typed
+    if decimal is None or not declared <= set(names):
+        text = set(range(len(names)))
+    return Layout(separator, len(names), decimal or ".", text)
+
+
+def _proof_of_mark(sample: list[list[str]]) -> tuple[int, str] | None:
+    """A column of numbers in which one, such as 2,5, leaves no doubt of the decimal mark."""
+    rows = [row for row in sample[:-10] if len(row) == len(sample[0])]  # totals may come last
+    for position, cells in enumerate(zip(*rows, strict=True)):
+        for mark in ",.":
+            number = re.compile(rf"(-?\d+([{mark}]\d+)?)?")
+            proof = re.compile(rf"-?\d+[{mark}](\d\d?|\d{{4,}})")
+            if all(map(number.fullmatch, cells)) and any(map(proof.fullmatch, cells)):
+                return position, mark
+    return None
+
+
+def read_regular(
+    content: bytes, start: int, layout: Layout, limits: ReadLimits
+) -> list[Cells] | None:
+    """The columns from byte `start` on, as floats or text; None if the file is not regular."""
     end = len(content)
     while end > start and content[end - 1] in b"\r\n":
         end -= 1
-    if width < 2 or end == start or separator == " " or not separator.isascii():
+    if layout.width < 2 or end == start or layout.separator == " " or layout.separator > "~":
         return None
     height = content.count(b"\n", start, end) + 1
-    if height > limits.max_rows or height * width > end - start + 1:
+    if height > limits.max_rows or height * layout.width > end - start + 1:
         return None
-    body = pa.py_buffer(content)[start:end]
     try:
+        # Arrow would close a quote that the last line leaves open.
         last_line = content[max(start, content.rfind(b"\n", start, end) + 1) : end].decode()
-        next(csv.reader([last_line], delimiter=separator, strict=True))  # Arrow closes open quotes
-        columns = _columns(body, separator, (height, width), text)
+        next(csv.reader([last_line], delimiter=layout.separator, strict=True))
+        columns = _columns(pa.py_buffer(content)[start:end], height, layout)
     except (pa.ArrowException, csv.Error):
         return None
     if columns is None or _has_empty_row(columns):
         return None
-    if content.find(b'"', start) >= 0 and _any_cell(columns, _SPACED_QUOTE):
+    texts = [column for column in columns if not isinstance(column, np.ndarray)]
+    has_quotes = content.find(b'"', start) >= 0
+    if has_quotes and any(matches(text, _SPACED_QUOTE).any() for text in texts):
         return None
-    may_have_commas = separator != "," or content.find(b'"', start) >= 0 or not content.isascii()
-    if len(text) < width and may_have_commas and _any_cell(columns, _COMMA_IN_NUMBER):
-        del columns
-        return read_regular(content, start, separator, width, range(width), limits)
-    return columns
+    has_one_mark = (
+        (layout.separator, layout.decimal) == (",", ".") and not has_quotes and content.isascii()
+    )
+    if (
+        has_one_mark
+        or len(texts) == layout.width
+        or not any(_has_other_mark(text, layout.decimal) for text in texts)
+    ):
+        return columns
+    del columns, texts
+    return read_regular(content, start, replace(layout, text=range(layout.width)), limits)
 
 
-def _columns(
-    body: pa.Buffer, separator: str, shape: tuple[int, int], text: Collection[int]
-) -> list[Cells] | None:
-    height, width = shape
-    numbers = {at: np.empty(height) for at in range(width) if at not in text}
-    chunks: dict[int, list[pa.Array]] = {at: [] for at in text}
-    gaps, row = pa.array(_GAPS), 0
-    for batch in _batches(body, separator, width, range(width)):
+def _columns(body: pa.Buffer, height: int, layout: Layout) -> list[Cells] | None:
+    everything = range(layout.width)
+    numbers = {at: np.empty(height) for at in everything if at not in layout.text}
+    chunks: dict[int, list[pa.Array]] = {at: [] for at in layout.text}
+    row = 0
+    for batch in _batches(body, layout, everything):
         if row + len(batch) > height:
             return None
-        for at, cells in enumerate(batch.columns):
-            if at in numbers and (values := _plain_numbers(cells, gaps)) is not None:
+        for at, values in _numbers_in(batch, list(numbers), layout.decimal):
+            if values is not None:
                 numbers[at][row : row + len(batch)] = values
-            elif numbers.pop(at, None) is not None and row == 0:
+                continue
+            del numbers[at]
+            if row == 0:
                 chunks[at] = []
-            if at in chunks:
-                chunks[at].append(cells)
+        for at, text in chunks.items():
+            text.append(batch.column(at))
         row += len(batch)
     if row < height:
         return None
-    if late := [at for at in range(width) if at not in numbers and at not in chunks]:
-        for batch in _batches(body, separator, width, late):
+    if late := [at for at in everything if at not in numbers and at not in chunks]:
+        for batch in _batches(body, layout, late):
             for at, cells in zip(late, batch.columns, strict=True):
                 chunks.setdefault(at, []).append(cells)
-    return [numbers[at] if at in numbers else pa.chunked_array(chunks[at]) for at in range(width)]
+    return [numbers[at] if at in numbers else pa.chunked_array(chunks[at]) for at in everything]
 
 
-def _batches(
-    body: pa.Buffer, separator: str, width: int, wanted: Collection[int]
-) -> Iterator[pa.RecordBatch]:
-    names = list(map(str, range(width)))
+def _numbers_in(
+    batch: pa.RecordBatch, positions: list[int], decimal: str
+) -> Iterator[tuple[int, np.ndarray | None]]:
+    """Short columns are tried several at once, since each try has a fixed cost."""
+    step = max(1, _CELLS_AT_ONCE // len(batch))
+    for first in range(0, len(positions), step):
+        group = positions[first : first + step]
+        columns = [batch.column(at) for at in group]
+        if step > 1 and (values := _plain_numbers(pa.concat_arrays(columns), decimal)) is not None:
+            yield from zip(group, values.reshape(len(group), -1), strict=True)
+        else:
+            yield from zip(group, (_plain_numbers(c, decimal) for c in columns), strict=True)
+
+
+def _batches(body: pa.Buffer, layout: Layout, wanted: Collection[int]) -> Iterator[pa.RecordBatch]:
+    names = list(map(str, range(layout.width)))
     with pyarrow.csv.open_csv(
         pa.BufferReader(body),
         pyarrow.csv.ReadOptions(
             column_names=names,
             use_threads=False,
-            block_size=max(1 << 19, min(width << 10, 1 << 26)),
+            block_size=max(1 << 19, layout.width << 8),
         ),
-        pyarrow.csv.ParseOptions(delimiter=separator),
+        pyarrow.csv.ParseOptions(delimiter=layout.separator),
         pyarrow.csv.ConvertOptions(
             column_types=dict.fromkeys(names, pa.string()),
             include_columns=[names[at] for at in wanted],
@@ -113,7 +169,7 @@ def _batches(
         yield from filter(len, reader)
 
 
-def _plain_numbers(cells: pa.Array, gaps: pa.Array) -> np.ndarray | None:
+def _plain_numbers(cells: pa.Array, decimal: str) -> np.ndarray | None:
     """The cells as floats, if each is a gap or a number that no rule for text would touch."""
     _, offset_buffer, data_buffer = cells.buffers()
     if not data_buffer:
@@ -125,7 +181,12 @@ def _plain_numbers(cells: pa.Array, gaps: pa.Array) -> np.ndarray | None:
     if _is_digit(after_zero).any():
         return None
     if not (lengths.all() and (_is_digit(first) | (first == ord("-"))).all()):
-        cells = pc.if_else(pc.is_in(cells, gaps), pa.scalar(None, pa.string()), cells)
+        cells = pc.if_else(pc.is_in(cells, _GAPS), pa.scalar(None, pa.string()), cells)
+    if decimal == ",":
+        valid, offset_buffer, data_buffer = cells.buffers()
+        swapped = pa.py_buffer(data_buffer.to_pybytes().translate(_SWAPPED_MARKS))
+        buffers = [valid, offset_buffer, swapped]
+        cells = pa.Array.from_buffers(pa.string(), len(cells), buffers, offset=cells.offset)
     try:
         values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
@@ -150,6 +211,6 @@ def _has_empty_row(columns: list[Cells]) -> bool:
     return True
 
 
-def _any_cell(columns: list[Cells], pattern: str) -> bool:
-    texts = (column for column in columns if not isinstance(column, np.ndarray))
-    return any(matches(text.unique(), pattern).any() for text in texts)
+def _has_other_mark(text: pa.ChunkedArray, decimal: str) -> bool:
+    marked = text.filter(matches(text, f"^{_NO_LETTERS}{_OTHER_MARK[decimal]}{_NO_LETTERS}$"))
+    return not matches(marked, _DOTTED_DATE).all()

@@ -13,7 +13,14 @@ import pandas as pd
 import pyreadstat
 import rdata
 
+from jssl.tables import ReadOptions, read_table
+
 FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def read(content, **options):
+    content = content.encode() if isinstance(content, str) else content
+    return read_table(content, options=ReadOptions(**options))
 
 
 def clean_cohort(rows=40):

@@ -11,13 +11,9 @@ from pandas.testing import assert_frame_equal
 from jssl.description import describe_columns
 from jssl.errors import DataError
 from jssl.outcome import parse_outcome
-from jssl.tables import ReadLimits, ReadOptions, TableTooLarge, read_table
+from jssl.tables import ReadLimits, TableTooLarge, read_table
 from tests.library.tables import files
-
-
-def read(content, **options):
-    content = content.encode() if isinstance(content, str) else content
-    return read_table(content, options=ReadOptions(**options))
+from tests.library.tables.files import read
 
 
 def column(*cells, separator=",", **options):
