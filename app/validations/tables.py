@@ -4,10 +4,11 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
+from app.auth.projects import InProject
 from app.database import Base, now
 
 
-class StoredValidation(Base):
+class StoredValidation(InProject, Base):
     """Holds summary figures only, so it outlives its cohort. It goes with its version."""
 
     __tablename__ = "validations"
@@ -19,6 +20,8 @@ class StoredValidation(Base):
         ),
         sa.Index(None, "model", "version"),
     )
+
+    belongs_to = ("model", "models.name")
 
     id: Mapped[str] = mapped_column(unique=True)
     model: Mapped[str]

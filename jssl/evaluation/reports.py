@@ -1,14 +1,34 @@
 """What an evaluation returns. The service serves these shapes as they are."""
 
-from typing import Literal
+from statistics import NormalDist
+from typing import Any, Literal, Self
 
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, computed_field
+from typing_extensions import TypedDict
 
-from jssl.evaluation.estimates import Estimate, Report
+from jssl.evaluation.estimates import Z_95, Estimate, Report
+from jssl.findings import Finding, merged, note
+from jssl.outcome import OutcomeSpec
 
 Method = Literal["external", "nested_cross_validation", "given_risks"]
 Censoring = Literal["kaplan_meier", "model"]
+Verdict = Literal["better", "worse", "mixed", "no clear difference"]
+
+_NEGLIGIBLE_IPA = 0.001
+
+
+class Dropped(TypedDict):
+    reason: str
+    rows: int
+
+
+class PatientFlow(TypedDict):
+    """The table's rows, those that were used, and the others by reason."""
+
+    rows: int
+    used: int
+    dropped: list[Dropped]
 
 
 class CalibrationGroup(Report):
@@ -31,7 +51,10 @@ class NetBenefit(Report):
 
 
 class Performance(Report):
-    """Every figure for one cause at one time."""
+    """Every figure for one cause at one time. `Validation.at` finds one.
+
+    Counts are of rows; every other figure is weighted.
+    """
 
     cause: str
     time: float
@@ -66,11 +89,36 @@ class Difference(Report):
     ipa: Estimate = Field(description="Positive favours the model.")
     auc: Estimate = Field(description="Positive favours the model.")
 
+    @computed_field(description="Of the model against the other, by the Brier score.")  # type: ignore[prop-decorator]
+    @property
+    def verdict(self) -> Verdict:
+        return _verdict([self])
+
+
+def _verdict(differences: list[Difference]) -> Verdict:
+    """Intervals are widened by Bonferroni's rule, so that more times give no more false wins."""
+    widening = NormalDist().inv_cdf(1 - 0.025 / max(len(differences), 1)) / Z_95
+    wins = set()
+    for each in differences:
+        change, upper = each.brier.estimate, each.brier.upper
+        if change is None or upper is None or abs(each.ipa.estimate or 0) < _NEGLIGIBLE_IPA:
+            continue
+        if abs(change) > widening * (upper - change):
+            wins.add(change < 0)
+    if len(wins) == 1:
+        return "better" if True in wins else "worse"
+    return "mixed" if wins else "no clear difference"
+
 
 class Comparison(Report):
     method: Method = Field(description="How the other model's risks were obtained.")
     performance: list[Performance] = Field(description="The other model's own figures.")
     differences: list[Difference]
+
+    @computed_field(description="Of the model against the other, over all causes and times.")  # type: ignore[prop-decorator]
+    @property
+    def verdict(self) -> Verdict:
+        return _verdict(self.differences)
 
 
 class Importance(Report):
@@ -83,17 +131,31 @@ class Importance(Report):
 
 
 class Validation(Report):
-    """A model's performance on patients it was not trained on."""
+    """A model's performance on patients it was not trained on. Read its `findings` first."""
 
     method: Method
     covariate_set: str | None = None
     folds: int | None = Field(default=None, description="Outer folds, if cross-validated.")
+    left_out: str | None = Field(
+        default=None, description="The column whose levels were the folds. Each is a subgroup."
+    )
+    event_free_at: float | None = Field(
+        default=None, description="Risks were scored from this time, for those event-free at it."
+    )
     censoring: Censoring
     censoring_learners: list[dict[str, float]] = Field(
         default=[], description="The censoring model's learners and their weights, in each fold."
     )
     patients: int
+    groups: int | None = Field(default=None, description="How many independent groups they form.")
+    weighted: bool = Field(default=False, description="Whether there were sampling weights.")
+    outcome: OutcomeSpec | None = Field(default=None, description="How the cohort was read.")
+    events: dict[str, int] = Field(default={}, description="How follow-up ended, at any time.")
+    flow: PatientFlow | None = None
     causes: list[str]
+    overall: str | None = Field(
+        default=None, description="The last of `causes`, if it is the terminal event, first or not."
+    )
     times: list[float]
     time_unit: str | None
     performance: list[Performance]
@@ -101,14 +163,52 @@ class Validation(Report):
     comparison: Comparison | None = None
     importance: list[Importance] = Field(default=[])
     warnings: list[str] = Field(default=[])
+    findings: list[Finding] = Field(default=[])
 
     def at(self, cause: str | int, time: float) -> Performance:
-        """The figures for a cause, by name or by number from 1, at one of `times`."""
-        name = dict(enumerate(self.causes, 1)).get(cause) if isinstance(cause, int) else cause
+        """The figures for one cause at one time.
+
+        Parameters
+        ----------
+        cause : str or int
+            A name, a number from 1, or "overall" for the terminal event, first or not.
+        time : float
+            One of `times`.
+
+        Raises
+        ------
+        KeyError
+            If that cause or time was not scored.
+        """
+        names = {"overall": self.overall} | dict(enumerate(self.causes, 1))
+        name = cause if cause in self.causes else names.get(cause)
         for performance in self.performance:
             if (performance.cause, performance.time) == (name, time):
                 return performance
         raise KeyError(f"Choose a cause from {self.causes} and a time from {self.times}.")
+
+    def withheld(self, smallest_count: int) -> Self:
+        """A copy without the subgroups and calibration groups of fewer patients than that."""
+
+        def of_entries(entries: list[Performance]) -> list[Performance]:
+            return [
+                entry.model_copy(update={"calibration": large(entry.calibration)})
+                for entry in entries
+            ]
+
+        def large(groups: list[Any]) -> list[Any]:
+            return [group for group in groups if group.patients >= smallest_count]
+
+        def of_part(part: Any, **others: Any) -> Any:
+            return part.model_copy(update={"performance": of_entries(part.performance), **others})
+
+        subgroups = [of_part(group) for group in large(self.subgroups)]
+        findings = self.findings
+        if columns := [group.column for group in self.subgroups if group.patients < smallest_count]:
+            message = f"Subgroups of fewer than {smallest_count} patients are withheld."
+            findings = merged([*findings, note("withheld", message, columns)])
+        comparison = self.comparison and of_part(self.comparison)
+        return of_part(self, subgroups=subgroups, comparison=comparison, findings=findings)
 
     def to_frame(self) -> pd.DataFrame:
         """One row per subgroup, cause, time and metric. The whole cohort has no `column`."""
