@@ -1,8 +1,11 @@
+import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
-from app.auth import allowance
-from tests.service.harness import ok, refused, wait_until
+import sqlalchemy as sa
+
+from app.auth import allowance, gate
+from tests.service.harness import ok, refused
 
 
 def in_days(days):
@@ -48,10 +51,21 @@ def test_a_limited_admin_cannot_widen_their_reach(new_caller):
         refused(limited.delete(f"/v1/keys/{hidden}"), 404)
 
 
-def test_a_key_expires(new_caller):
-    brief = new_caller("predict", expires_at=in_days(1 / 86400))
-    wait_until(lambda: brief.get("/v1/models").status_code == 401, "the expiry", 10)
-    assert "expired" in refused(brief.get("/v1/models"), 401)["detail"]
+def test_while_the_database_is_away_known_keys_work_until_they_expire(new_site, monkeypatch):
+    site = new_site()
+    with site.api_in_this_process(site.create_keys()["admin"]) as api, site.database() as database:
+        brief = {"name": "brief", "role": "predict", "expires_at": in_days(1)}
+        signed = {"Authorization": f"Bearer {ok(api.post('/v1/keys', json=brief))['key']}"}
+        ok(api.get("/v1/learners", headers=signed))
+        with database.write() as session:
+            session.execute(sa.text("ALTER TABLE api_keys RENAME TO away"))
+        time.sleep(1)
+        refused(api.get("/v1/learners", headers={"Authorization": "Bearer unknown"}), 503)
+        ok(api.get("/v1/learners", headers=signed))
+
+        monkeypatch.setattr(gate, "now", lambda: datetime.now(UTC) + timedelta(1))
+        assert "expired" in refused(api.get("/v1/learners", headers=signed), 401)["detail"]
+        ok(api.get("/v1/learners"))
 
 
 def test_a_rate_limit_holds_for_its_own_key_alone(api, new_caller):

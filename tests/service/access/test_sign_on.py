@@ -44,10 +44,12 @@ def real():
         yield real
 
 
-def visit_provider(api, user):
+def visit_provider(api, user, root=""):
     """As a browser would. Returns the page that it lands on, and the answer in its fragment."""
-    away = api.get("/auth/login", params={"next": "/models/kidney?tab=1"}).headers["location"]
-    back = httpx.post(away, data={"sub": user}, trust_env=False).headers["location"]
+    away = api.get(f"{root}/auth/login", params={"next": "/models/kidney?tab=1"})
+    back = httpx.post(away.headers["location"], data={"sub": user}, trust_env=False).headers[
+        "location"
+    ]
     page, _, fragment = api.get(back).headers["location"].partition("#")
     return page, dict(parse_qsl(fragment))
 
@@ -82,6 +84,16 @@ def test_the_pages_sign_in_through_a_real_provider(site, real):
 
         for elsewhere in ("//pages.example", "https://pages.example", "/\\pages.example", "/\t/a"):
             refused(api.get("/auth/login", params={"next": elsewhere}), 400)
+
+
+def test_the_pages_sign_in_under_a_sub_path(site, real):
+    with site.api_in_this_process(**real.settings, root_path="/risk") as api:
+        page, answer = visit_provider(api, "ann", "/risk")
+        assert page == "/risk/models/kidney?tab=1"
+        assert [cookie.path for cookie in api.cookies.jar] == ["/risk/auth"]
+        token = ok(api.post("/risk/auth/token", json=answer))["token"]
+        [last] = ok(api.get("/risk/v1/audit?limit=1", headers=bearing(token)))["items"]
+        assert (last["actor"], last["action"]) == ("sso:ann", "user.sign_in")
 
 
 def test_only_a_sound_token_is_accepted(site, issuer):
