@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from jssl.estimator import JointSurvivalSuperLearner, load
     from jssl.tables import read_table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "ArtifactError",
     "DataError",

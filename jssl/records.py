@@ -88,6 +88,13 @@ class SetRecord(TypedDict):
     after: NotRequired[str]
 
 
+class Estimate(TypedDict):
+    """The peak memory of a training, and its model's size if the largest learners win."""
+
+    memory_bytes: int
+    artifact_bytes: int
+
+
 @cache
 def package_versions() -> dict[str, str]:
     versions = {"jssl": jssl.__version__}

@@ -54,4 +54,4 @@ def _register(session: Session, job: Job, fields: Json) -> Json:
     return {"model": version.model, "version": version.version}
 
 
-TRAINING = JobKind(compute=_train, finish=_register)
+TRAINING = JobKind(compute=_train, finish=_register, result="app.trainings.schemas:TrainingResult")

@@ -4,8 +4,8 @@ from app.auth.roles import Role
 from app.http.routing import ActorDep, ServicesDep, guarded_router, requires
 from app.jobs.schemas import IdempotencyKey, JobReply
 from app.jobs.tables import Job
-from app.trainings.schemas import LearnerCatalog, TrainingRequest
-from app.trainings.service import submit_training
+from app.trainings.schemas import LearnerCatalog, TrainingPreview, TrainingRequest
+from app.trainings.service import preview_training, submit_training
 from jssl.learners import describe_learners
 
 router = guarded_router("Training")
@@ -21,6 +21,13 @@ def start_training(
 ) -> Job:
     """Checks the request against the cohort, and queues it. Follow it at `/v1/jobs/{id}`."""
     return submit_training(services, actor, training, idempotency_key)
+
+
+@router.post("/v1/trainings/check")
+@requires(Role.TRAIN)
+def check_training(training: TrainingRequest, services: ServicesDep) -> TrainingPreview:
+    """Runs a training's checks and queues nothing: its findings, patient flow and needs."""
+    return preview_training(services, training)
 
 
 @router.get("/v1/learners", response_model=LearnerCatalog)

@@ -2,32 +2,63 @@
 
 from typing import Any
 
-from app.cohorts.store import read_cohort
-from app.jobs.service import submit_job
+from app.cohorts.store import find_cohort, read_cohort
+from app.database import Database
+from app.jobs.service import Checked, submit_job
 from app.jobs.tables import Job
 from app.services import Services
+from app.settings import Settings
+from app.storage.files import Storage
 from app.trainings.estimator import estimator_for
 from app.trainings.limits import check_limits
-from app.trainings.schemas import TrainingRequest
+from app.trainings.schemas import TrainingPreview, TrainingRequest
+from jssl.findings import note
+from jssl.outcome import code_meanings
 
 
 def submit_training(
     services: Services, actor: str, training: TrainingRequest, idempotency_key: str | None = None
 ) -> Job:
-    request = training.model_dump(mode="json")
+    def check() -> Checked:
+        preview = preview_training(services, training)
+        memory = _megabytes(preview.estimate["memory_bytes"])
+        size = _megabytes(preview.estimate["artifact_bytes"])
+        needs = f"It needs about {memory} of memory, and the model takes up to about {size}."
+        return Checked(preview.warnings, [*preview.findings, note("estimate", needs)])
+
+    request = training.as_json()
     return submit_job(
-        services,
-        actor,
-        "training",
-        training.cohort_id,
-        request,
-        lambda: _check(services, request),
-        idempotency_key,
+        services, actor, "training", training.cohort_id, request, check, idempotency_key
     )
 
 
-def _check(services: Services, request: dict[str, Any]) -> list[str]:
-    frame = read_cohort(services.database, services.storage, request["cohort_id"])
+def preview_training(services: Services, training: TrainingRequest) -> TrainingPreview:
+    with services.database.read() as session:
+        find_cohort(session, training.cohort_id)
+    collaborators = services.settings, services.database, services.storage
+    return services.isolated.run(_preview, *collaborators, training.as_json())
+
+
+def _preview(
+    settings: Settings, database: Database, storage: Storage, request: dict[str, Any]
+) -> TrainingPreview:
+    from jssl.training.estimate import estimate_needs
+
+    frame = read_cohort(database, storage, request["cohort_id"])
     plan = estimator_for(request).plan(frame, frame)
-    check_limits(services.settings, plan)
-    return list(plan.warnings)
+    check_limits(settings, plan)
+    assert plan.study is not None
+    return TrainingPreview(
+        findings=plan.findings,
+        warnings=plan.warnings,
+        flow=plan.study.flow,
+        events=plan.outcome.counts(),
+        codes=code_meanings(plan.outcome.spec, plan.outcome.counts()),
+        covariates=plan.schema.names,
+        library=plan.library_spec,
+        estimate=estimate_needs(plan),
+    )
+
+
+def _megabytes(size: int) -> str:
+    return f"{float(f'{size / 1e6:.2g}'):,g} MB"
