@@ -19,6 +19,7 @@ from jssl.datasets import SimulatedCohort, simulate_prostate
 from jssl.effects import cross_fit
 from jssl.evaluation import Estimate, evaluate_risk
 from jssl.evaluation.importance import permutation_importance
+from jssl.evaluation.performance import targets_of
 from jssl.evaluation.weights import weights_at
 from jssl.learners import Cox, NelsonAalen
 from jssl.outcome import parse_outcome
@@ -51,8 +52,11 @@ def figures(
     without_psa = replace(patients, values=values * [0, 1] + [2.5, 0])
     options = {"censoring_survival": survival, "compare_with": predict(without_psa)}
     validation = evaluate_risk(outcome, predict(patients), TIMES, thresholds=[0.2], **options)
-    weights, rng = weights_at(outcome, TIMES, survival), np.random.default_rng([seed, 1])
-    importance, *_ = permutation_importance(predict, patients, ["logPSA"], weights, rng)
+    targets, rng = (
+        targets_of(weights_at(outcome, TIMES, survival)),
+        np.random.default_rng([seed, 1]),
+    )
+    importance, *_ = permutation_importance(predict, patients, ["logPSA"], targets, rng)
     found, differences = validation.performance[0], validation.comparison.differences[0]
     return {
         **{name: figure for name, figure in found if isinstance(figure, Estimate)},

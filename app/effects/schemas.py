@@ -7,7 +7,8 @@ from app.trainings.schemas import Learners
 from app.validations.schemas import Times
 from jssl.covariates import CovariateOverride
 from jssl.outcome import OutcomeSpec
-from jssl.outcome.outcome import Code
+from jssl.outcome.spec import Code
+from jssl.study import StudyFields
 
 _EXAMPLE: Any = {
     "cohort_id": EXAMPLE_NAME,
@@ -19,7 +20,7 @@ _EXAMPLE: Any = {
 }
 
 
-class EffectRequest(RequestBody):
+class EffectRequest(StudyFields, RequestBody):
     model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
     cohort_id: CohortId
@@ -30,6 +31,7 @@ class EffectRequest(RequestBody):
         description="What to adjust for. There is no default, since a column measured after "
         "treatment would bias the estimate."
     )
+    exclude: list[str] | None = Field(None, description="Columns that must not be covariates.")
     covariate_overrides: dict[str, CovariateOverride] | None = None
     times: Times
     library: Learners | dict[str, Learners] = Field("default", description="As in a training.")

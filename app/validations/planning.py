@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
-    from jssl.evaluation.validation import ValidationPlan
+    from jssl.evaluation.plan import ValidationPlan
     from jssl.model import RiskModel
+
+_FOLDS = 5
+_YEAR = {"day": 365.25, "week": 365.25 / 7, "month": 12}
 
 
 def plan_for(
@@ -26,3 +29,29 @@ def plan_for(
 def versions_in(request: dict[str, Any]) -> list[tuple[str, int]]:
     """The version to validate, then any that it is compared with."""
     return [(each["model"], each["version"]) for each in (request, request["compare_with"]) if each]
+
+
+def request_for_training(training: dict[str, Any], model: "RiskModel") -> dict[str, Any]:
+    """The validation that `validate` on a training stands for. Its version has no number yet."""
+    groups_allow = training["folds"] if "groups" in model.training.get("design", ()) else _FOLDS
+    return {
+        "model": training["model"],
+        "version": None,
+        "cohort_id": training["cohort_id"],
+        "times": _times_for(model),
+        "nested": True,
+        "folds": min(_FOLDS, groups_allow),
+        "seed": training["seed"],
+        "compare_with": None,
+    }
+
+
+def _times_for(model: "RiskModel") -> list[float]:
+    """The horizon, and a round time near halfway: 2 of 5 years, or 12 of 36 months."""
+    if "delayed_entry" in model.training.get("design", ()):
+        return [model.horizon]  # an earlier one may lie before enough patients have entered
+    year = _YEAR.get((model.time_unit or "").casefold().removesuffix("s"), 1)
+    whole_years = round(model.horizon / year)
+    if whole_years < 2 or abs(model.horizon / year - whole_years) > 0.01:
+        return [model.horizon / 2, model.horizon]
+    return [model.horizon * (whole_years // 2) / whole_years, model.horizon]

@@ -9,8 +9,10 @@ from app.http.routing import ActorDep, ServicesDep, guarded_router, requires
 from app.jobs.schemas import IdempotencyKey, JobReply
 from app.jobs.tables import Job
 from app.registry.dependencies import VERSION_PATH, VersionDep
+from app.validations.reading import opened
 from app.validations.schemas import ValidationReply, ValidationRequest, ValidationSummary
 from app.validations.service import find_validation, submit_validation, validations_of
+from app.validations.standing import stored_conclusion
 from app.validations.tables import StoredValidation
 
 router = guarded_router("Validation", prefix=f"{VERSION_PATH}/validations")
@@ -42,9 +44,11 @@ def list_validations(version: VersionDep, services: ServicesDep, paging: PagingD
 @requires(Role.TRAIN)
 def get_validation(
     validation_id: str, version: VersionDep, services: ServicesDep
-) -> StoredValidation:
+) -> ValidationReply:
     with services.database.read() as session:
-        return find_validation(session, version, validation_id)
+        stored = find_validation(session, version, validation_id)
+    report = opened(stored.report).withheld(services.settings.smallest_count)
+    return ValidationReply(**dict(ValidationSummary.model_validate(stored)), report=report)
 
 
 @router.delete("/{validation_id}", status_code=204)
@@ -53,6 +57,9 @@ def delete_validation(
     validation_id: str, version: VersionDep, services: ServicesDep, actor: ActorDep
 ) -> None:
     subject = f"models/{version.model}/versions/{version.version}/validations/{validation_id}"
-    with services.database.write() as session:
-        session.delete(find_validation(session, version, validation_id))
-        record(session, actor, "validation.delete", subject)
+    with services.database.erasing() as session:
+        validation = find_validation(session, version, validation_id)
+        # Deleting a bad validation clears the version's concerns, so the trail keeps them.
+        concerns = [each["code"] for each in stored_conclusion(validation)["concerns"]]
+        session.delete(validation)
+        record(session, actor, "validation.delete", subject, concerns=concerns)

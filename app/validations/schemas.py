@@ -1,12 +1,13 @@
 from datetime import datetime
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from app.http.schemas import EXAMPLE_NAME, LARGEST_INTEGER, CohortId, Name, Reply, RequestBody
 from app.trainings.schemas import Learners
 from jssl.evaluation import Validation, ValidationOptions
 from jssl.evaluation.reports import Method
+from jssl.study import StudyFields
 
 Times = Annotated[
     list[Annotated[float, Field(ge=0, strict=True)]], Field(min_length=1, max_length=10)
@@ -27,10 +28,18 @@ class ValidationRequest(ValidationOptions, RequestBody):
 
     cohort_id: CohortId
     times: Times
+    groups: str | None = Field(None, description=StudyFields.model_fields["groups"].description)
+    weights: str | None = Field(None, description=StudyFields.model_fields["weights"].description)
     compare_with: OtherVersion | None = Field(None, description="For a paired comparison.")
     censoring_library: Learners | dict[str, Learners] | None = Field(
         None, description=ValidationOptions.model_fields["censoring_library"].description
     )
+
+
+class ValidationResult(BaseModel):
+    model: str
+    version: int
+    validation: str = Field(description="Its id among the version's validations.")
 
 
 class ValidationSummary(Reply):

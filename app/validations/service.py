@@ -1,22 +1,29 @@
 """Checks a validation before it is queued, and finds the stored ones."""
 
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from app.cohorts.store import find_cohort, read_cohort
+from app.database import Database
 from app.errors import NotFound
-from app.jobs.service import submit_job
+from app.jobs.service import Checked, submit_job
 from app.jobs.tables import Job
-from app.registry.store import find_version
+from app.registry.store import find_version, read_version
 from app.registry.tables import ModelVersion
 from app.services import Services
+from app.settings import Settings
+from app.storage.files import Storage
 from app.trainings.limits import check_limits
 from app.validations.planning import plan_for, versions_in
 from app.validations.schemas import ValidationRequest
 from app.validations.tables import StoredValidation
 from jssl.errors import DataError
+
+if TYPE_CHECKING:
+    from jssl.evaluation.candidates import Candidate
 
 
 def submit_validation(
@@ -38,7 +45,9 @@ def submit_validation(
         "validation",
         validation.cohort_id,
         request,
-        lambda: _check(services, request),
+        lambda: services.isolated.run(
+            _check, services.settings, services.database, services.storage, request
+        ),
         idempotency_key,
     )
 
@@ -47,24 +56,37 @@ def _named(version: ModelVersion) -> dict[str, Any]:
     return {"model": version.model, "version": version.version}
 
 
-def _check(services: Services, request: dict[str, Any]) -> list[str]:
-    with services.database.read() as session:
+def _check(
+    settings: Settings, database: Database, storage: Storage, request: dict[str, Any]
+) -> Checked:
+    with database.read() as session:
         checksum = find_cohort(session, request["cohort_id"]).sha256
-        versions = {key: find_version(session, key[0], str(key[1])) for key in versions_in(request)}
-    frame = read_cohort(services.database, services.storage, request["cohort_id"])
-    plan = plan_for(request, frame, lambda *key: services.models.load(versions[key]))
-    for key, candidate in zip(versions_in(request), plan.candidates, strict=True):
-        # The library knows a cohort by its outcome, which another `outcome` would disguise.
-        is_training_file = (versions[key].provenance or {}).get("cohort_sha256") == checksum
-        if is_training_file and candidate.method == "external":
-            raise DataError(
-                f"Version {key[1]} of {key[0]!r} was trained on this file. Use another cohort, "
-                "or set `nested` and keep the training's outcome.",
-                "cohort_id",
-            )
+        versions = [find_version(session, name, str(ref)) for name, ref in versions_in(request)]
+    frame = read_cohort(database, storage, request["cohort_id"])
+    plan = plan_for(request, frame, partial(read_version, database, storage))
+    for version, candidate in zip(versions, plan.candidates, strict=True):
+        if (version.provenance or {}).get("cohort_sha256") == checksum:
+            _refuse_training_rows(version, candidate)
+    if len(plan.outcome) < settings.smallest_count:
+        fault = f"Figures on fewer than {settings.smallest_count} patients are withheld."
+        raise DataError(f"{fault} Use more rows.", "cohort_id")
     for training in plan.trainings:
-        check_limits(services.settings, training)
-    return []
+        check_limits(settings, training)
+    return Checked(findings=plan.findings)
+
+
+def _refuse_training_rows(version: ModelVersion, candidate: "Candidate") -> None:
+    """Of the file that it was trained on, only the rows that its `rows` left out are new to it."""
+    from jssl.evaluation.candidates import External
+
+    if not isinstance(candidate, External):
+        return
+    if candidate.overlap or not candidate.model.training.get("options", {}).get("rows"):
+        raise DataError(
+            f"Version {version.version} of {version.model!r} was trained on this file. Use "
+            "another cohort, or set `nested`.",
+            "cohort_id",
+        )
 
 
 def validations_of(version: ModelVersion) -> sa.Select[Any]:

@@ -8,8 +8,10 @@ import pandas as pd
 
 from jssl.effects.reports import Arm
 from jssl.errors import DataError
+from jssl.evaluation.estimates import sampling_weights
 from jssl.evaluation.performance import FEW_EVENTS
 from jssl.evaluation.weights import SMALLEST_CENSORING_SURVIVAL, CensoringWeights
+from jssl.findings import Finding, serious
 from jssl.outcome import Outcome
 from jssl.tables.cells import fold, listing, text_of
 from jssl.tables.columns import as_levels, row_problems
@@ -32,8 +34,8 @@ class Group:
         """Given everyone's chance of this level. Other patients have weight 0."""
         return self.members / np.maximum(propensity, SMALLEST_PROPENSITY)
 
-    def describe(self, propensity: np.ndarray, uncensored: np.ndarray) -> Arm:
-        weights = self.weights(propensity)
+    def describe(self, propensity: np.ndarray, uncensored: np.ndarray, outcome: Outcome) -> Arm:
+        weights = self.weights(propensity) * sampling_weights(outcome)
         lowest = max(uncensored[self.members].min(), SMALLEST_CENSORING_SURVIVAL)
         return Arm(
             level=self.level,
@@ -46,16 +48,20 @@ class Group:
     def events(self, outcome: Outcome, cause: int, time: float) -> int:
         return int(CensoringWeights(outcome, time).had_event(cause)[self.members].sum())
 
+    def poor_overlap(self, propensity: np.ndarray, outcome: Outcome) -> list[Finding]:
+        unlikely = propensity < _LOW_PROPENSITY
+        if np.mean(sampling_weights(outcome) * unlikely) <= _TOLERATED_SHARE:
+            return []
+        message = (
+            f"Poor overlap: {unlikely.sum()} of {len(propensity)} patients had less than a "
+            f"{_LOW_PROPENSITY:.0%} chance of {self.level!r}, so their risk under it is mostly "
+            "extrapolated. Restrict the cohort to patients who could have had either level."
+        )
+        return [serious("poor_overlap", message)]
+
     def warnings(
         self, propensity: np.ndarray, uncensored: np.ndarray, outcome: Outcome, times: np.ndarray
     ) -> Iterator[str]:
-        unlikely = np.sum(propensity < _LOW_PROPENSITY)
-        if unlikely > _TOLERATED_SHARE * len(propensity):
-            yield (
-                f"Poor overlap: {unlikely} of {len(propensity)} patients had less than a "
-                f"{_LOW_PROPENSITY:.0%} chance of {self.level!r}, so their risk under it is mostly "
-                "extrapolated. Restrict the cohort to patients who could have had either level."
-            )
         if capped := np.sum(propensity[self.members] < SMALLEST_PROPENSITY):
             yield (
                 f"In {self.level!r}, {capped} treatment weights were capped at "
@@ -97,7 +103,7 @@ def split_by_treatment(column: pd.Series, reference: object = None) -> tuple[Gro
 
 def check_follow_up(group: Group, outcome: Outcome, time: float) -> None:
     own = outcome.take(group.members)
-    if not CensoringWeights(own, time).reaches_time:
+    if CensoringWeights(own, time).obstacle:
         raise DataError(
             f"Nobody in {group.level!r} is followed to time {time:g}. "
             f"Use times up to {own.time.max():g}.",

@@ -6,8 +6,9 @@ patient is followed, each divided by G(s-):
 
     D = Q(0-) + sum over s <= min(follow-up, t) of (Q(s) - Q(s-)) / G(s-)
 
-Its mean is the true risk if either the cause hazards or the censoring hazard is right. Events leave
-before tied censorings, so G is only ever needed just before a time.
+Its mean is the true risk if either the cause hazards or the censoring hazard is right (Rubin and
+van der Laan, International Journal of Biostatistics 2007). Events leave before tied censorings, so
+G is only ever needed just before a time.
 """
 
 import numpy as np

@@ -1,19 +1,52 @@
 """Each patient's chance of treatment, from a classifier that has not seen them."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import log_loss
-from sklearn.model_selection import StratifiedKFold
 from sklearn.preprocessing import SplineTransformer, StandardScaler
-from xgboost import XGBClassifier
+from sklearn.utils.validation import has_fit_parameter
 
 from jssl.covariates import Covariate
+from jssl.errors import DataError
+from jssl.learners.boosting import why_unavailable
+from jssl.training.folds import assign_folds
 
 _INNER_FOLDS = 3
 _FEWEST_VALUES_FOR_A_SPLINE = 10
+
+
+@dataclass(frozen=True, eq=False)
+class _Labels:
+    """`weight` is None in a sample without sampling weights."""
+
+    treated: np.ndarray
+    weight: np.ndarray | None
+
+    def weight_of(self, rows: np.ndarray) -> np.ndarray | None:
+        return None if self.weight is None else self.weight[rows] / self.weight[rows].mean()
+
+    def share(self, rows: np.ndarray) -> float:
+        return float(np.average(self.treated[rows], weights=self.weight_of(rows)))
+
+    def fit_predict(
+        self, learner: Any, design: np.ndarray, train: np.ndarray, test: np.ndarray
+    ) -> np.ndarray:
+        if self.treated[train].all() or not self.treated[train].any():
+            return np.full(len(design[test]), self.share(train))
+        weighted = {} if self.weight is None else {"sample_weight": self.weight_of(train)}
+        fitted = clone(learner).fit(design[train], self.treated[train], **weighted)
+        return fitted.predict_proba(design[test])[:, 1]
+
+
+def check_classifier(classifier: Any, weight: np.ndarray | None) -> None:
+    if classifier is None or weight is None or has_fit_parameter(classifier, "sample_weight"):
+        return
+    fault = f"{type(classifier).__name__} takes no `sample_weight`, so it would ignore `weights`."
+    raise DataError(f"{fault} Use another classifier.", "propensity")
 
 
 def cross_fitted_propensity(
@@ -23,27 +56,33 @@ def cross_fitted_propensity(
     folds: np.ndarray,
     classifier: Any = None,
     random_state: int = 0,
+    weight: np.ndarray | None = None,
+    group: np.ndarray | None = None,
 ) -> tuple[np.ndarray, list[str]]:
     """The chance of `treated` for each row, and the learner used in each fold.
 
     Without a scikit-learn `classifier`, each fold chooses among logistic regression, logistic
     regression on splines and gradient boosting, by cross-validated log loss on its training rows.
     """
+    labels = _Labels(treated, weight)
+    order, random = np.lexsort((*values.T, treated)), np.random.default_rng(random_state)
+    inner = assign_folds(treated.astype(np.int64), group, _INNER_FOLDS, random, order)
     propensity, learners = np.empty(len(treated)), []
     for fold in range(folds.max() + 1):
         train, test = folds != fold, folds == fold
         if not covariates:
-            propensity[test] = treated[train].mean()
+            propensity[test] = labels.share(train)
             learners.append("constant")
             continue
         design = _design(values, covariates, train)
         if classifier is None:
             candidates = _candidates(design, train, random_state)
-            name = _best(candidates, treated, train, random_state)
+            rows = np.flatnonzero(train)
+            name = _best(candidates, labels, rows, inner[rows])
             learner, design = candidates[name]
         else:
             name, learner = type(classifier).__name__, classifier
-        propensity[test] = _fit_predict(learner, design, treated, train, test)
+        propensity[test] = labels.fit_predict(learner, design, train, test)
         learners.append(name)
     return propensity, learners
 
@@ -68,16 +107,20 @@ def _candidates(
     design: np.ndarray, train: np.ndarray, random_state: int
 ) -> dict[str, tuple[Any, np.ndarray]]:
     logistic = LogisticRegression(C=10, solver="newton-cholesky")
-    boosting = XGBClassifier(
-        n_estimators=60,
-        max_depth=3,
-        learning_rate=0.1,
-        min_child_weight=5,
-        max_bin=64,
-        n_jobs=1,
-        random_state=random_state,
-    )
-    candidates = {"logistic": (logistic, design), "boosting": (boosting, design)}
+    candidates = {"logistic": (logistic, design)}
+    if why_unavailable() is None:
+        from xgboost import XGBClassifier
+
+        boosting = XGBClassifier(
+            n_estimators=60,
+            max_depth=3,
+            learning_rate=0.1,
+            min_child_weight=5,
+            max_bin=64,
+            n_jobs=1,
+            random_state=random_state,
+        )
+        candidates["boosting"] = (boosting, design)
     smooth = [len(np.unique(column)) >= _FEWEST_VALUES_FOR_A_SPLINE for column in design[train].T]
     if any(smooth):
         splines = SplineTransformer(n_knots=4, knots="quantile", include_bias=False)
@@ -88,25 +131,22 @@ def _candidates(
 
 def _best(
     candidates: dict[str, tuple[Any, np.ndarray]],
-    treated: np.ndarray,
-    train: np.ndarray,
-    random_state: int,
+    labels: _Labels,
+    rows: np.ndarray,
+    folds: np.ndarray,
 ) -> str:
-    rows = np.flatnonzero(train)
-    splitter = StratifiedKFold(_INNER_FOLDS, shuffle=True, random_state=random_state)
-    splits = [(rows[fit], rows[held]) for fit, held in splitter.split(rows, treated[rows])]
+    splits = [(rows[folds != fold], rows[folds == fold]) for fold in np.unique(folds)]
 
     def loss(name: str) -> float:
-        learner, design = candidates[name]
         return sum(
-            log_loss(treated[held], _fit_predict(learner, design, treated, fit, held))
+            log_loss(
+                labels.treated[held],
+                labels.fit_predict(*candidates[name], fit, held),
+                sample_weight=labels.weight_of(held),
+                labels=[False, True],
+            )
             for fit, held in splits
+            if len(fit)
         )
 
     return min(candidates, key=loss)
-
-
-def _fit_predict(
-    learner: Any, design: np.ndarray, treated: np.ndarray, train: np.ndarray, test: np.ndarray
-) -> np.ndarray:
-    return clone(learner).fit(design[train], treated[train]).predict_proba(design[test])[:, 1]

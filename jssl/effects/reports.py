@@ -4,6 +4,8 @@ import pandas as pd
 from pydantic import Field
 
 from jssl.evaluation.estimates import Estimate, Report
+from jssl.evaluation.reports import PatientFlow
+from jssl.findings import Finding
 
 ASSUMPTIONS = (
     "No unmeasured confounding: the covariates hold every common cause of treatment and outcome.",
@@ -30,12 +32,16 @@ class Arm(Report):
 
     level: str
     patients: int
-    effective_patients: float = Field(description="Kish's size under the propensity weights.")
+    effective_patients: float = Field(
+        description="Kish's size under the propensity and sampling weights."
+    )
     smallest_propensity: float = Field(description="The cohort's lowest chance of this level.")
     largest_censoring_weight: float = Field(description="At the last time.")
 
 
 class TreatmentEffect(Report):
+    """Each cause's average risk under both levels of a treatment. Read its `findings` first."""
+
     treatment: str
     reference: Arm
     treated: Arm
@@ -47,7 +53,11 @@ class TreatmentEffect(Report):
         description="In each fold, each transition's learners and their weights."
     )
     propensity_learners: list[str] = Field(description="The learner of each fold.")
+    groups: int | None = Field(default=None, description="How many independent groups there were.")
+    weighted: bool = Field(default=False, description="Whether there were sampling weights.")
+    flow: PatientFlow | None = None
     warnings: list[str]
+    findings: list[Finding] = Field(default=[])
     assumptions: list[str] = Field(default=list(ASSUMPTIONS))
 
     def to_frame(self) -> pd.DataFrame:

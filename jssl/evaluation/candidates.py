@@ -1,45 +1,42 @@
 """A model on a cohort, and the rule that its risks there come from rows it has not seen."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from jssl.covariates import Covariate, CovariateSchema, Patients
+from jssl.covariates import CovariateSchema, Patients
 from jssl.errors import DataError
-from jssl.evaluation.cross_fitting import CheckpointStore, cross_fit_plan
-from jssl.evaluation.overlap import overlap_warnings
+from jssl.evaluation.cohort import in_terms_of
+from jssl.evaluation.cross_fitting import study_of, training_patients
+from jssl.evaluation.overlap import is_training_outcome, overlap
 from jssl.evaluation.reports import Method
+from jssl.findings import Finding, note, serious
 from jssl.model import RiskModel
 from jssl.outcome import Outcome
-from jssl.progress import Reporter
-from jssl.tables.cells import listing
+from jssl.study import Study, StudyFields
+from jssl.study.patients import original_rows
 from jssl.tables.columns import require_columns
-from jssl.training import TrainingPlan, fingerprint, plan_training
+from jssl.training import TrainingPlan
+from jssl.training.options import TrainingOptions
+from jssl.training.plan import plan_study
 
 _PATIENT_WARNINGS_SHOWN = 10
+_MANY_EXCUSED, _MOST_EXCUSED = 0.1, 0.5
 
 Predictor = Callable[[Patients], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
-class HeldOut:
-    """`predict` gives risks (n, 1+J, T) for `patients`, or for the same rows with other values."""
-
-    patients: Patients
-    predict: Predictor
-    warnings: list[str]
-
-
-@dataclass(frozen=True, eq=False)
 class External:
-    """A finished model on a cohort that it was not trained on."""
+    """A finished model on a cohort that it was not trained on, unless `overlap` says otherwise."""
 
     model: RiskModel
     patients: Patients
-    outcome: Outcome
+    overlap: str | None
     method: Method = "external"
 
     @property
@@ -54,13 +51,35 @@ class External:
     def causes(self) -> tuple[str, ...]:
         return self.model.causes
 
-    def held_out(self, times: np.ndarray) -> HeldOut:
-        counts = Counter(note for notes in self.patients.warnings.values() for note in notes)
-        warnings = overlap_warnings(self.model, self.outcome) + [
-            f"For {count} of {len(self.patients)} patients: {note}"
-            for note, count in counts.most_common(_PATIENT_WARNINGS_SHOWN)
+    @property
+    def terminal(self) -> str | None:
+        return self.model.terminal
+
+    @property
+    def warnings(self) -> list[str]:
+        counts = Counter(each for notes in self.patients.warnings.values() for each in notes)
+        return [
+            f"For {count} of {len(self.patients)} patients: {warning}"
+            for warning, count in counts.most_common(_PATIENT_WARNINGS_SHOWN)
         ]
-        return HeldOut(self.patients, lambda each: self.model.predict(each, times), warnings)
+
+    @property
+    def findings(self) -> list[Finding]:
+        found = []
+        if self.overlap:
+            message = (
+                f"This cohort seems to include training patients: {self.overlap}. If so, the "
+                "figures overstate performance. Leave those patients out, or set `nested`."
+            )
+            found.append(serious("training_overlap", message))
+        if excused := self.patients.excused:
+            message = (
+                f"{excused} of {len(self.patients)} patients have a gap or a level that the model "
+                "never saw. They were scored with the typical value, or the average over levels."
+            )
+            severity = serious if excused > _MANY_EXCUSED * len(self.patients) else note
+            found.append(severity("unseen_values", message))
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +87,14 @@ class Nested:
     """A whole training, to be repeated without each outer fold."""
 
     plan: TrainingPlan
-    X: Any
+    patients: Patients
+    findings: list[Finding]
     method: Method = "nested_cross_validation"
+
+    @classmethod
+    def of(cls, plan: TrainingPlan, X: Any, *findings: Finding) -> "Nested":
+        doubts = [each for each in plan.findings if each["severity"] == "serious"]
+        return cls(plan, training_patients(plan, X), [*doubts, *findings])
 
     @property
     def schema(self) -> CovariateSchema:
@@ -83,16 +108,9 @@ class Nested:
     def causes(self) -> tuple[str, ...]:
         return self.plan.outcome.causes
 
-    def held_out(
-        self,
-        times: np.ndarray,
-        folds: np.ndarray,
-        n_jobs: int | None,
-        report: Reporter,
-        checkpoints: CheckpointStore,
-    ) -> HeldOut:
-        fit = cross_fit_plan(self.plan, self.X, folds, n_jobs, report, checkpoints)
-        return HeldOut(fit.patients, lambda each: fit.predict_patients(each, times), fit.warnings)
+    @property
+    def terminal(self) -> str | None:
+        return self.plan.outcome.spec.terminal
 
 
 Candidate = External | Nested
@@ -109,60 +127,83 @@ def fitted_model(model: Any) -> RiskModel | None:
     return getattr(model, "model_", None)
 
 
-def candidate_of(model: Any, X: Any, outcome: Outcome, nested: bool, name: str) -> Candidate:
-    """`name` is what messages call the model."""
+def unfitted_candidate(
+    estimator: Any, X: Any, y: Any, fields: dict[str, Any], nested: bool, name: str
+) -> Nested:
+    """`fields` replace the estimator's own study. `name` is what messages call the model."""
+    if not nested:
+        raise DataError(f"The {name} is not fitted. Fit it, or set `nested`.", "nested")
+    plan = copy(estimator).set_params(**fields).plan(X, y)
+    return Nested.of(plan, study_of(plan).X)
+
+
+def fitted_candidate(
+    model: Any, study: Study, known: np.ndarray | None, nested: bool | str, name: str
+) -> Candidate:
+    """Nested if that is allowed and the study has training rows. `known` is where, if sure."""
     fitted = fitted_model(model)
-    if fitted is None:
-        if not nested:
-            raise DataError(f"The {name} is not fitted. Fit it, or set `nested`.", "nested")
-        return Nested(model.plan(X, outcome), X)
-    outcome = in_terms_of(fitted, outcome, name)
-    if fingerprint(outcome) != fitted.training["fingerprint"]:
-        patients = fitted.schema.encode(X).check()
-        if len(patients) != len(outcome):
-            raise DataError(f"X has {len(patients)} rows and y has {len(outcome)}.")
-        return External(fitted, patients, outcome)
+    assert fitted is not None
+    study = replace(study, outcome=in_terms_of(fitted, study.outcome, name))
+    if not is_training_outcome(fitted, study.outcome):
+        patients = fitted.schema.encode(study.X, lenient=True)
+        evidence = overlap(fitted, study, patients.values, known)
+        # Saving the rows again may round them past recognition, but it keeps their counts.
+        is_alike = nested is True and study.outcome.counts() == fitted.training["events"]
+        if not (is_alike or (nested and evidence)):
+            return External(fitted, _checked(patients, fitted.schema, study.X, study), evidence)
     if not nested:
         raise DataError(
             f"The {name} was trained on this cohort, and a score on training rows overstates "
             "performance. Use another cohort, or set `nested` for nested cross-validation.",
             "nested",
         )
-    return Nested(_same_training(fitted, getattr(model, "library", None), X, outcome), X)
+    outcome = _with_arrays_of_fit(model, study.outcome)
+    with original_rows(study.kept):
+        plan = _same_training(fitted, getattr(model, "library", None), study.X, outcome)
+    return Nested.of(plan, study.X, *_lost_design(fitted, plan.outcome))
 
 
-def limited_to_set(candidate: Candidate, X: Any, name: str) -> Candidate:
+def _checked(patients: Patients, schema: CovariateSchema, X: Any, study: Study) -> Patients:
+    """If most patients need excusing, a column is coded otherwise, and the strict errors say so."""
+    with original_rows(study.kept):
+        if patients.excused > _MOST_EXCUSED * len(patients):
+            schema.encode(X).check()
+        return patients.check()
+
+
+def limited_to_set(candidate: Candidate, study: Study, name: str) -> Candidate:
     """The candidate as it would predict if only that covariate set had been measured."""
-    frame = candidate.schema.as_frame(X)
-    names = candidate.schema.covariate_set(name)
+    frame, names = candidate.schema.as_frame(study.X), list(candidate.schema.covariate_set(name))
     require_columns(frame, names)
     if isinstance(candidate, Nested):
-        return replace(candidate, X=frame[list(names)])
-    return replace(candidate, patients=candidate.schema.encode(frame[list(names)]).check())
+        return replace(candidate, patients=training_patients(candidate.plan, frame[names]))
+    patients = candidate.schema.encode(frame[names], lenient=True)
+    return replace(candidate, patients=_checked(patients, candidate.schema, frame[names], study))
 
 
-def in_terms_of(model: RiskModel, outcome: Outcome, name: str) -> Outcome:
-    """The outcome with its causes numbered as the model's."""
-    if unknown := [cause for cause in outcome.causes if cause not in model.causes]:
-        raise DataError(
-            f"The {name} predicts {listing(model.causes)}, not {listing(unknown)}. "
-            "The causes must have the same names."
+def _with_arrays_of_fit(estimator: Any, outcome: Outcome) -> Outcome:
+    """Groups and weights that `fit` was given as values still apply to the same rows in order."""
+    fitted_on = getattr(estimator, "outcome_", None)
+    if fitted_on is None or not np.array_equal(fitted_on.time, outcome.time):
+        return outcome
+    unstated = [name for name in ("group", "weight") if getattr(outcome, name) is None]
+    return replace(outcome, **{name: getattr(fitted_on, name) for name in unstated})
+
+
+def _lost_design(model: RiskModel, outcome: Outcome) -> list[Finding]:
+    return [
+        serious(
+            "design_not_stated",
+            f"The training had {name}, which a model does not keep, and these figures ignore "
+            f"them. Set `{name}`.",
         )
-    units = [unit for unit in (model.time_unit, outcome.spec.time_unit) if unit]
-    if len({unit.casefold().removesuffix("s") for unit in units}) > 1:
-        raise DataError(f"The {name} counts time in {units[0]}, and this outcome in {units[1]}.")
-    number = np.array([0, *(model.causes.index(cause) + 1 for cause in outcome.causes)])
-    spec = outcome.spec.model_copy(update={"time_unit": units[0] if units else None})
-    return replace(outcome, status=number[outcome.status], causes=model.causes, spec=spec)
-
-
-def declared_types(covariates: Sequence[Covariate]) -> dict[str, dict[str, str]]:
-    """Overrides that make another training read these covariates the same way."""
-    return {each.name: {"type": each.declared_type} for each in covariates}
+        for name, own in (("groups", outcome.group), ("weights", outcome.weight))
+        if own is None and name in model.training.get("design", ())
+    ]
 
 
 def _same_training(model: RiskModel, library: Any, X: Any, outcome: Outcome) -> TrainingPlan:
-    record, schema = model.training, model.schema
+    record = model.training
     specs = [spec for own in record["library"].values() for spec in own]
     if all(spec["type"] != "custom" for spec in specs):
         library = record["library"]
@@ -171,16 +212,7 @@ def _same_training(model: RiskModel, library: Any, X: Any, outcome: Outcome) -> 
             "This model's library has a custom learner, which a saved model cannot refit. "
             "Validate the estimator that holds the learner."
         )
-    return plan_training(
-        X,
-        outcome,
-        horizon=model.horizon,
-        library=library,
-        selection=record["selection"],
-        cv=max(record["folds"], 2),
-        repeats=record["repeats"],
-        random_state=record["seed"],
-        covariates=schema.names,
-        covariate_sets=schema.sets,
-        covariate_overrides=declared_types(schema.covariates),
-    )
+    # The study is settled: X has only its rows, and the outcome its groups and weights.
+    settled = {name: field.default for name, field in StudyFields.model_fields.items()}
+    options = replace(TrainingOptions.of(model), library=library, outcome=None, exclude=None)
+    return plan_study(X, outcome, replace(options, cv=max(options.cv, 2), **settled))

@@ -1,19 +1,20 @@
 """Predictions for training rows from models that never saw them, selection included."""
 
-from collections.abc import MutableMapping
+from collections.abc import MutableMapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jssl.covariates import Patients
+from jssl.covariates import Covariate, Patients
 from jssl.errors import DataError
-from jssl.fitting.data import stratified_folds
 from jssl.model import Output, RiskModel
 from jssl.outcome import Outcome
 from jssl.progress import Progress, Reporter, reporting
+from jssl.study import Study
 from jssl.training import TrainingPlan, train
+from jssl.training.folds import assign_folds, count_groups
 
 if TYPE_CHECKING:
     from jssl.estimator import JointSurvivalSuperLearner
@@ -25,7 +26,16 @@ _PATIENTS_PER_CHUNK = 128
 
 @dataclass(frozen=True, eq=False)
 class CrossFit:
-    """`models[k]` was selected and fitted without the rows where `folds == k`."""
+    """Models that each left out one fold, as `cross_fit` returns them.
+
+    Attributes
+    ----------
+    models : list of RiskModel
+        `models[k]` was selected and fitted without the rows where ``folds == k``.
+    folds : ndarray of shape (n,)
+    patients, outcome
+        The encoded rows that the study kept, and their outcome.
+    """
 
     models: list[RiskModel]
     folds: np.ndarray
@@ -41,12 +51,16 @@ class CrossFit:
         return self.predict_patients(patients, times, output)
 
     def predict_patients(
-        self, patients: Patients, times: Any, output: Output = "risk"
+        self,
+        patients: Patients,
+        times: Any,
+        output: Output = "risk",
+        event_free_at: float | None = None,
     ) -> np.ndarray:
         if len(patients) != len(self.folds):
             raise DataError(f"X must have the cohort's {len(self.folds)} rows, in the same order.")
         parts = [
-            model.predict(patients.take(self.folds == fold), times, output)
+            model.predict(patients.take(self.folds == fold), times, output, event_free_at)
             for fold, model in enumerate(self.models)
         ]
         return np.concatenate(parts)[np.argsort(self.folds, kind="stable").argsort()]
@@ -87,25 +101,67 @@ def cross_fit(
     folds: int = 5,
     checkpoints: CheckpointStore = None,
 ) -> CrossFit:
-    """Runs the estimator's whole training once per fold, each time without that fold's rows."""
+    """Run the estimator's whole training once per fold, each time without that fold's rows.
+
+    Parameters
+    ----------
+    estimator : JointSurvivalSuperLearner
+        Its `rows` choose the patients, and its `groups` stay whole.
+    X, y
+        As for `fit`.
+    folds : int
+    checkpoints : mutable mapping, optional
+        Keeps finished folds, and a rerun resumes from them.
+
+    Returns
+    -------
+    CrossFit
+
+    Raises
+    ------
+    DataError
+        As `fit` does, or if there are too few rows or groups for the folds.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> from jssl.effects import cross_fit
+    >>> cohort = jssl.datasets.simulate_treatment(200)
+    >>> estimator = jssl.JointSurvivalSuperLearner(5, [{"type": "cox"}], cv=2)
+    >>> cross_fit(estimator, cohort.X, cohort.y, folds=2).predict([1, 5]).shape
+    (200, 3, 2)
+    """
     plan = estimator.plan(X, y)
-    assigned = outer_folds(plan.outcome.status, folds, plan.seed)
+    assigned = outer_folds(plan, folds, plan.seed)
+    patients = training_patients(plan, study_of(plan).X)
     with reporting(estimator.progress) as report:
-        return cross_fit_plan(plan, X, assigned, estimator.n_jobs, report, checkpoints)
+        return cross_fit_plan(plan, patients, assigned, estimator.n_jobs, report, checkpoints)
 
 
-def outer_folds(strata: np.ndarray, count: int, seed: int) -> np.ndarray:
-    if not isinstance(count, Integral) or not 2 <= count <= len(strata) // 2:
+def study_of(plan: TrainingPlan) -> Study:
+    assert plan.study is not None, "only a part of a plan lacks its study"
+    return plan.study
+
+
+def outer_folds(
+    plan: TrainingPlan, count: int, seed: int, strata: np.ndarray | None = None
+) -> np.ndarray:
+    """Each row's fold, stratified by status unless there are `strata`. Groups stay whole."""
+    outcome = plan.outcome
+    if not isinstance(count, Integral) or not 2 <= count <= len(outcome) // 2:
         raise DataError(
-            f"The number of folds must lie between 2 and half the rows ({len(strata) // 2}).",
+            f"The number of folds must lie between 2 and half the rows ({len(outcome) // 2}).",
             "folds",
         )
-    return stratified_folds(strata, count, np.random.default_rng(seed))
+    if count > (groups := count_groups(outcome)):
+        raise DataError(f"Groups stay whole, so {groups} cannot fill {count} folds.", "folds")
+    strata = outcome.status if strata is None else strata
+    return assign_folds(strata, outcome.group, count, np.random.default_rng(seed), plan.order)
 
 
 def cross_fit_plan(
     plan: TrainingPlan,
-    X: Any,
+    patients: Patients,
     folds: np.ndarray,
     n_jobs: int | None,
     report: Reporter,
@@ -121,7 +177,7 @@ def cross_fit_plan(
         )
         for fold in range(count)
     ]
-    return CrossFit(models, folds, _training_patients(plan, X), plan.outcome)
+    return CrossFit(models, folds, patients, plan.outcome)
 
 
 def share_of(report: Reporter, name: str, start: float, end: float) -> Reporter:
@@ -131,11 +187,16 @@ def share_of(report: Reporter, name: str, start: float, end: float) -> Reporter:
     )
 
 
-def _training_patients(plan: TrainingPlan, X: Any) -> Patients:
+def declared_types(covariates: Sequence[Covariate]) -> dict[str, dict[str, str]]:
+    """Overrides that make another training read these covariates the same way."""
+    return {each.name: {"type": each.declared_type} for each in covariates}
+
+
+def training_patients(plan: TrainingPlan, X: Any) -> Patients:
     """Training takes values outside a covariate's allowed range as they are, so these rows do."""
     unlimited = {"minimum": None, "maximum": None}
     covariates = tuple(each.model_copy(update=unlimited) for each in plan.schema.covariates)
-    patients = replace(plan.schema, covariates=covariates).encode(X).check()
+    patients = replace(plan.schema, covariates=covariates).encode(X, lenient=True).check()
     return replace(patients, warnings={})
 
 

@@ -8,9 +8,8 @@ import numpy as np
 from jssl.covariates import Patients
 from jssl.evaluation import metrics
 from jssl.evaluation.estimates import Estimate, Statistic
-from jssl.evaluation.performance import Target, targets
+from jssl.evaluation.performance import Target
 from jssl.evaluation.reports import Importance
-from jssl.evaluation.weights import CensoringWeights
 
 SHUFFLES = 5
 
@@ -19,17 +18,17 @@ def permutation_importance(
     predict: Callable[[Patients], np.ndarray],
     patients: Patients,
     covariates: Sequence[str],
-    weights: Sequence[CensoringWeights],
+    targets: Sequence[Target],
     rng: np.random.Generator,
 ) -> list[Importance]:
     """Each covariate's importance for each cause and time, the most important first.
 
-    `predict` gives held-out risks (n, 1+J, T) at the times of `weights`.
+    `predict` gives held-out risks in the rows and columns that `targets` read.
     """
     risk = predict(patients)
     entries: list[list[Importance]] = []
     for column, covariate in enumerate(covariates):
-        increases = _increases(predict, patients, column, risk, weights, rng)
+        increases = _increases(predict, patients, column, risk, targets, rng)
         entries.append(
             [
                 Importance(
@@ -38,7 +37,7 @@ def permutation_importance(
                     time=target.weights.time,
                     brier_increase=increase,
                 )
-                for target, increase in zip(targets(weights), increases, strict=True)
+                for target, increase in zip(targets, increases, strict=True)
             ]
         )
     return [
@@ -53,37 +52,44 @@ def _increases(
     patients: Patients,
     column: int,
     risk: np.ndarray,
-    weights: Sequence[CensoringWeights],
+    targets: Sequence[Target],
     rng: np.random.Generator,
 ) -> list[Estimate]:
-    every_target = list(targets(weights))
-    received = np.zeros((len(every_target), len(risk)))
+    received = np.zeros((len(targets), len(risk)))
     donated = np.zeros_like(received)
     values = patients.values.copy()
     for _ in range(SHUFFLES):
-        donor = _shuffle_within(patients.covariate_set, rng)
+        donor = _donors(patients.covariate_set, targets[0].weights.sampling, rng)
         values[:, column] = patients.values[donor, column]
         shuffled = predict(replace(patients, values=values))
-        for index, target in enumerate(every_target):
+        for index, target in enumerate(targets):
             event = target.event
             loss = (event - target.select(shuffled)) ** 2 - (event - target.select(risk)) ** 2
             received[index] += loss / SHUFFLES
-            donated[index, donor] += target.weights.values * loss / SHUFFLES
-    return [_summary(*each) for each in zip(every_target, received, donated, strict=True)]
+            donated[index] += np.bincount(donor, target.weights.values * loss, len(risk)) / SHUFFLES
+    return [_summary(*each) for each in zip(targets, received, donated, strict=True)]
 
 
 def _summary(target: Target, received: np.ndarray, donated: np.ndarray) -> Estimate:
     if undefined := metrics.without_contrast(target.event, target.weights):
         return undefined.summary()
     # A patient counts twice: through their own loss, and through the value they lend to others.
-    increase, influence = target.weights.mean(received)
-    return Statistic(increase, influence + donated - increase).summary()
+    weights = target.weights
+    increase = weights.mean(received).value
+    influence = weights.influence(received - increase) + donated / weights.sampling - increase
+    return Statistic.of(increase, influence, weights.outcome).summary()
 
 
-def _shuffle_within(groups: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """A permutation that keeps patients in their covariate set, so a gap never replaces a value."""
-    donor = np.empty(len(groups), dtype=np.int64)
-    for group in np.unique(groups):
-        rows = np.flatnonzero(groups == group)
-        donor[rows] = rng.permutation(rows)
+def _donors(sets: np.ndarray, sampling: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Who lends each patient a value: one of their covariate set, so never a gap for a value.
+
+    A weighted sample is not the population, so there donors are drawn by weight.
+    """
+    donor = np.empty(len(sets), dtype=np.int64)
+    for number in np.unique(sets):
+        rows = np.flatnonzero(sets == number)
+        if np.ptp(own := sampling[rows]):
+            donor[rows] = rng.choice(rows, len(rows), p=own / own.sum())
+        else:
+            donor[rows] = rng.permutation(rows)
     return donor

@@ -1,10 +1,17 @@
 """Accuracy, discrimination and clinical usefulness of one cause's risks at one time.
 
-Each function takes the predicted `risk`, `event` (1 where the cause was seen by the time) and the
-censoring weights, and costs at most one sort.
+With risks r, e = 1 where the cause was seen by the time, and means under the weights of `weights`:
+
+    Brier score = mean of (e - r)^2           (Gerds and Schumacher, Biometrical Journal 2006)
+    IPA         = 1 - Brier / Brier of r = mean of e   (Kattan and Gerds, Diagn Progn Res 2018)
+    AUC         = P(r_i > r_j | e_i = 1, e_j = 0)      (Blanche and others, Stat Med 2013)
+    net benefit = mean of 1{r >= p} * (e - p) / (1 - p)   (Vickers and Elkin, Med Decis Mak 2006)
+
+Each costs at most one sort.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,9 +26,34 @@ _ROUNDING = 1e-6
 def brier_scores(
     outcome: Outcome, risk: np.ndarray, times: Sequence[float] | np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The Brier scores of `risk` (n, 1+J, T) and of Aalen-Johansen, each (J, T).
+    """The Brier scores of some risks and of Aalen-Johansen's, under Kaplan-Meier weights.
 
-    The weights are Kaplan-Meier's. IPA is 1 minus the first over the second.
+    Parameters
+    ----------
+    outcome : Outcome
+        From `jssl.outcome.parse_outcome`.
+    risk : array of shape (n, 1+J, T)
+        Event-free survival, then each cause's risk.
+    times : sequence of T floats
+
+    Returns
+    -------
+    score, null : arrays of shape (J, T)
+        IPA is ``1 - score / null``.
+
+    Raises
+    ------
+    DataError
+        If `risk` has another shape or is no probability, or nobody is followed to a time.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from jssl.evaluation import brier_scores
+    >>> from jssl.outcome import parse_outcome
+    >>> outcome = parse_outcome({"time": [1, 9], "status": [1, 0]})
+    >>> brier_scores(outcome, np.array([[[0.2], [0.8]], [[0.8], [0.2]]]), [5])
+    (array([[0.04]]), array([[0.25]]))
     """
     times = checked_times(outcome, times)
     risk = checked_risk(outcome, risk, times)
@@ -36,17 +68,27 @@ def brier_scores(
     return scores[0], scores[1]
 
 
-def checked_times(outcome: Outcome, times: Sequence[float] | np.ndarray) -> np.ndarray:
+def checked_times(
+    outcome: Outcome, times: Sequence[float] | np.ndarray, start: float = 0.0
+) -> np.ndarray:
     times = np.atleast_1d(np.asarray(times, dtype=float))
     if times.ndim != 1 or not len(times) or not np.all(np.isfinite(times) & (times >= 0)):
         raise DataError("Give one or more times, each a finite number from 0 up.", "times")
-    if not CensoringWeights(outcome, times.max()).reaches_time:
+    if start and times.min() <= start:
+        raise DataError(f"Risks are scored from {start:g}, so every time must be later.", "times")
+    if not CensoringWeights(outcome, times.max(), start=start).obstacle:
+        return times
+    if times.max() > outcome.time.max():
         raise DataError(
             f"Nobody is followed to time {times.max():g}. "
             f"Use times up to {outcome.time.max():g}, the longest follow-up.",
             "times",
         )
-    return times
+    raise DataError(
+        f"For a part of the period from {start:g} to {times.max():g}, nobody is under observation. "
+        "Start later with `event_free_at`, or use an earlier time.",
+        "times",
+    )
 
 
 def checked_risk(outcome: Outcome, risk: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -65,6 +107,8 @@ def checked_risk(outcome: Outcome, risk: np.ndarray, times: np.ndarray) -> np.nd
 
 def without_contrast(event: np.ndarray, weights: CensoringWeights) -> Undefined | None:
     """Why patients with and without the event cannot be compared, if they cannot."""
+    if weights.obstacle:
+        return Undefined(weights.obstacle)
     if not event.any():
         return Undefined("Nobody had this event by this time.")
     if event[weights.known].all():
@@ -73,7 +117,7 @@ def without_contrast(event: np.ndarray, weights: CensoringWeights) -> Undefined 
 
 
 def brier(risk: np.ndarray, event: np.ndarray, weights: CensoringWeights) -> Statistic:
-    return Statistic(*weights.mean((event - risk) ** 2))
+    return weights.mean((event - risk) ** 2)
 
 
 def null_brier(event: np.ndarray, weights: CensoringWeights) -> Statistic:
@@ -85,7 +129,7 @@ def ipa(risk: np.ndarray, event: np.ndarray, weights: CensoringWeights) -> Stati
     if undefined := without_contrast(event, weights):
         return undefined
     relative = ratio(brier(risk, event, weights), null_brier(event, weights))
-    return Statistic(1 - relative.value, -relative.influence)
+    return replace(relative, value=1 - relative.value, influence=-relative.influence)
 
 
 def auc(risk: np.ndarray, event: np.ndarray, weights: CensoringWeights) -> Statistic | Undefined:
@@ -100,7 +144,7 @@ def auc(risk: np.ndarray, event: np.ndarray, weights: CensoringWeights) -> Stati
     influence = np.where(
         event == 1, (controls_below - value) / cases.mean(), (cases_above - value) / controls.mean()
     )
-    return Statistic(value, weights.influence(influence))
+    return weights.statistic(value, influence)
 
 
 def _share_below(rank: np.ndarray, mass: np.ndarray) -> np.ndarray:
@@ -113,4 +157,4 @@ def net_benefit(
     treated: np.ndarray, event: np.ndarray, weights: CensoringWeights, threshold: float
 ) -> Statistic:
     """True positives per patient, less false positives at the odds of the threshold."""
-    return Statistic(*weights.mean(treated * (event - threshold) / (1 - threshold)))
+    return weights.mean(treated * (event - threshold) / (1 - threshold))

@@ -1,11 +1,12 @@
 """What a validation can be asked for, in the library and over HTTP alike."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import ConfigDict, Field
 
 from jssl.evaluation.reports import Censoring
 from jssl.outcome import OutcomeSpec
+from jssl.study import StudyFields
 
 CENSORING_LIBRARY = (
     {"type": "nelson_aalen"},
@@ -14,7 +15,17 @@ CENSORING_LIBRARY = (
 )
 
 
-class ValidationOptions(BaseModel):
+class ValidationOptions(StudyFields):
+    """The options of `validate`. A nested validation takes the training's `rows`,
+    `drop_incomplete`, `groups` and `weights`, where they are not given.
+
+    Examples
+    --------
+    >>> from jssl.evaluation import ValidationOptions
+    >>> ValidationOptions(nested=True, groups="patient_id").folds
+    5
+    """
+
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     outcome: OutcomeSpec | None = Field(
@@ -22,9 +33,22 @@ class ValidationOptions(BaseModel):
         description="Where this cohort's columns or codes differ from the training cohort's. "
         "Causes are matched by name.",
     )
-    nested: bool = Field(
+    groups: Any = Field(default=None, description="A column's name, or a value for each row.")
+    weights: Any = Field(default=None, description="A column's name, or a value for each row.")
+    nested: bool | Literal["auto"] = Field(
         default=False,
-        description="Cross-validate the whole training. The only way to use the training cohort.",
+        description="Cross-validate the whole training. The only way to use the training cohort. "
+        "`auto` does so if the cohort has training rows.",
+    )
+    leave_out: str | None = Field(
+        default=None,
+        description="A column, such as the centre. A nested validation leaves out each of its "
+        "levels in turn, in place of `folds`, and reports each as a subgroup.",
+    )
+    event_free_at: float | None = Field(
+        default=None,
+        ge=0,
+        description="Score the risks from this time on, for the patients who are event-free at it.",
     )
     folds: int = Field(
         default=5, ge=2, le=20, description="Outer folds, for `nested` and for a censoring model."

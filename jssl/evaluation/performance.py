@@ -1,14 +1,14 @@
 """Gathers the metrics over causes, times and subgroups, for any array of predicted risks."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from jssl.errors import DataError
 from jssl.evaluation import calibration, metrics
-from jssl.evaluation.estimates import Estimate, Statistic, Undefined, difference, proportion
+from jssl.evaluation.estimates import Estimate, Statistic, Undefined, difference
 from jssl.evaluation.reports import Difference, NetBenefit, Performance, Subgroup
 from jssl.evaluation.weights import SMALLEST_CENSORING_SURVIVAL, CensoringWeights
 from jssl.tables.columns import as_frame, as_levels
@@ -25,9 +25,10 @@ _LARGE_WEIGHT = 20
 
 @dataclass(frozen=True)
 class Target:
-    """One cause at one time."""
+    """One cause at one time. Its risks are `risk[:, row, column]`."""
 
     cause: int
+    row: int
     column: int
     weights: CensoringWeights
 
@@ -40,20 +41,22 @@ class Target:
         return self.weights.had_event(self.cause)
 
     def select(self, risk: np.ndarray) -> np.ndarray:
-        return np.clip(risk[:, self.cause, self.column], 0, 1)
+        return np.clip(risk[:, self.row, self.column], 0, 1)
 
 
-def targets(weights: Sequence[CensoringWeights]) -> Iterator[Target]:
+def targets_of(weights: Sequence[CensoringWeights], first_row: int = 1) -> list[Target]:
     """Every cause at every time, given the weights of each time."""
-    for cause in range(1, weights[0].outcome.n_causes + 1):
-        for column, at_time in enumerate(weights):
-            yield Target(cause, column, at_time)
+    return [
+        Target(cause + 1, first_row + cause, column, at_time)
+        for cause in range(weights[0].outcome.n_causes)
+        for column, at_time in enumerate(weights)
+    ]
 
 
 def measure(
-    risk: np.ndarray, weights: Sequence[CensoringWeights], thresholds: Sequence[float]
+    risk: np.ndarray, targets: Sequence[Target], thresholds: Sequence[float]
 ) -> list[Performance]:
-    return [_performance(target, target.select(risk), thresholds) for target in targets(weights)]
+    return [_performance(target, target.select(risk), thresholds) for target in targets]
 
 
 def _performance(target: Target, risk: np.ndarray, thresholds: Sequence[float]) -> Performance:
@@ -62,18 +65,18 @@ def _performance(target: Target, risk: np.ndarray, thresholds: Sequence[float]) 
         "cause": target.name,
         "time": weights.time,
         "events": int(event.sum()),
-        "at_risk": int(np.sum(weights.outcome.time >= weights.time)),
-        "expected": risk.mean(),
+        "at_risk": int(weights.followed.sum()),
+        "expected": weights.baseline_mean(risk).value,
     }
-    if not weights.reaches_time:
-        missing = Undefined("Nobody in this group is followed to this time.").summary()
+    if weights.obstacle:
+        missing = Undefined(weights.obstacle).summary()
         fields = Performance.model_fields.items()
         figures = {name: missing for name, field in fields if field.annotation is Estimate}
         return Performance.model_validate(counts | figures | {"calibration": [], "net_benefit": []})
     intercept, slope = calibration.calibration_line(risk, event, weights)
     return Performance(
         **counts,
-        observed=proportion(Statistic(*weights.mean(event)), weights.values),
+        observed=calibration.observed_risk(event, weights),
         observed_expected=calibration.observed_over_expected(risk, event, weights).summary("log"),
         brier=_with_interval_if_events(metrics.brier(risk, event, weights), event),
         null_brier=_with_interval_if_events(metrics.null_brier(event, weights), event),
@@ -141,27 +144,21 @@ def _subgroup_rows(columns: pd.DataFrame) -> Iterator[tuple[str, str | None, np.
 
 
 def measure_subgroups(
-    risk: np.ndarray,
-    weights: Sequence[CensoringWeights],
-    thresholds: Sequence[float],
-    columns: pd.DataFrame,
+    risk: np.ndarray, targets: Sequence[Target], thresholds: Sequence[float], columns: pd.DataFrame
 ) -> list[Subgroup]:
-    return [
-        Subgroup(
-            column=column,
-            level=level,
-            patients=len(rows),
-            performance=measure(risk[rows], [each.take(rows) for each in weights], thresholds),
-        )
-        for column, level, rows in _subgroup_rows(columns)
-    ]
+    found = []
+    for column, level, rows in _subgroup_rows(columns):
+        own = [replace(target, weights=target.weights.take(rows)) for target in targets]
+        figures = measure(risk[rows], own, thresholds)
+        found.append(Subgroup(column=column, level=level, patients=len(rows), performance=figures))
+    return found
 
 
 def paired_differences(
-    risk: np.ndarray, other_risk: np.ndarray, weights: Sequence[CensoringWeights]
+    risk: np.ndarray, other_risk: np.ndarray, targets: Sequence[Target]
 ) -> list[Difference]:
     found = []
-    for target in targets(weights):
+    for target in targets:
         event, first, second = target.event, target.select(risk), target.select(other_risk)
         undefined = metrics.without_contrast(event, target.weights)
         figures = {
@@ -178,7 +175,7 @@ def paired_differences(
 def precision_warnings(
     performance: Sequence[Performance],
     subgroups: Sequence[Subgroup],
-    weights: Sequence[CensoringWeights],
+    targets: Sequence[Target],
 ) -> list[str]:
     """Where the large-sample intervals should not be trusted."""
     found = [
@@ -197,16 +194,17 @@ def precision_warnings(
         "their figures are unstable and their intervals too narrow."
         for column in sparse
     ]
-    return found + [message for at_time in weights for message in _weight_warnings(at_time)]
+    found += [message for target in targets for message in _weight_warnings(target.weights)]
+    return list(dict.fromkeys(found))
 
 
 def _weight_warnings(weights: CensoringWeights) -> Iterator[str]:
-    at_risk = np.sum(weights.outcome.time >= weights.time)
+    at_risk = weights.followed.sum()
     if at_risk < _FEW_AT_RISK:
         yield f"Only {at_risk} patients are followed to time {weights.time:g}."
-    if weights.values.max() > _LARGE_WEIGHT:
+    if not weights.obstacle and weights.factor.max() > _LARGE_WEIGHT:
         yield (
-            f"At time {weights.time:g} censoring weights reach {weights.values.max():.0f}, so a "
+            f"At time {weights.time:g} censoring weights reach {weights.factor.max():.0f}, so a "
             "few patients stand for many. An earlier time is measured more reliably."
         )
     if weights.survival is not None:

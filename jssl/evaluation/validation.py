@@ -1,7 +1,7 @@
 """External validation and nested cross-validation: every check first, then the work."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,37 +10,25 @@ from pydantic import ValidationError
 
 from jssl.errors import DataError, Problem
 from jssl.estimator import require_same_patients
-from jssl.evaluation.assessment import evaluate_risk
-from jssl.evaluation.candidates import (
-    Candidate,
-    External,
-    HeldOut,
-    Nested,
-    candidate_of,
-    declared_types,
-    fitted_model,
-    in_terms_of,
-    limited_to_set,
-)
-from jssl.evaluation.cross_fitting import (
-    CheckpointStore,
-    CrossFit,
-    cross_fit_plan,
-    outer_folds,
-    share_of,
-)
-from jssl.evaluation.dependent_censoring import dependent_censoring_warnings
-from jssl.evaluation.importance import permutation_importance
+from jssl.evaluation.candidates import Candidate, External
+from jssl.evaluation.centres import as_new_centre, centre_folds
+from jssl.evaluation.contest import contest
+from jssl.evaluation.cross_fitting import declared_types, outer_folds
+from jssl.evaluation.follow_up import ENOUGH_AT_RISK, from_start, later_start
 from jssl.evaluation.metrics import checked_times
 from jssl.evaluation.options import CENSORING_LIBRARY, ValidationOptions
 from jssl.evaluation.performance import checked_subgroups
-from jssl.evaluation.reports import Validation
-from jssl.evaluation.weights import weights_at
-from jssl.outcome import Outcome, parse_outcome
-from jssl.progress import Progress, Reporter, reporting
-from jssl.tables.cells import listing
+from jssl.evaluation.plan import Endpoint, ValidationPlan
+from jssl.evaluation.reports import PatientFlow, Validation
+from jssl.findings import Finding, merged, note, serious
+from jssl.outcome import Outcome
+from jssl.progress import Reporter
+from jssl.study import Study
+from jssl.study.patients import original_rows
 from jssl.tables.columns import as_frame, require_columns
 from jssl.training import TrainingPlan, plan_training
+
+_ONLY_THOSE_ENTERED = "Keep to those who had entered by `event_free_at`, with `rows`."
 
 
 def validate(
@@ -54,111 +42,48 @@ def validate(
     progress: Reporter | bool | None = None,
     **options: Any,
 ) -> Validation:
-    """How well `model` predicts patients it has not seen. For `options`, see ValidationOptions.
+    """How well a model predicts patients that it has not seen, with 95% intervals.
 
-    `model` and `compare_with` are estimators or RiskModels. On its own training cohort a model is
-    refused, unless `nested=True` repeats its whole training inside each outer fold.
+    Parameters
+    ----------
+    model : JointSurvivalSuperLearner or RiskModel
+        With ``nested=True`` its whole training is repeated without each fold, and an unfitted
+        estimator will do.
+    X : table or array of shape (n, p)
+    y : table or array
+        Holds the outcome. It may be `X` itself.
+    times : sequence of float
+        Up to the horizon.
+    compare_with : JointSurvivalSuperLearner or RiskModel, optional
+        A second model, for paired differences and a verdict.
+    n_jobs, progress
+        As for the estimator.
+    **options
+        The fields of `ValidationOptions`.
+
+    Returns
+    -------
+    Validation
+
+    Raises
+    ------
+    DataError
+        If the cohort or an option cannot work, or this is the training cohort without `nested`.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> from jssl.evaluation import validate
+    >>> old, new = (jssl.datasets.simulate_prostate(200, "none", random_state=k) for k in (0, 1))
+    >>> model = jssl.JointSurvivalSuperLearner(36, [{"type": "cox"}], cv=2).fit(old.X, old.y)
+    >>> validate(model, new.X, new.y, [36]).at(1, 36).auc.lower > 0.5
+    True
     """
     try:
         parsed = ValidationOptions(**options)
     except ValidationError as error:
         raise DataError(Problem(f["msg"], str(f["loc"][0])) for f in error.errors()) from None
     return plan_validation(model, X, y, times, parsed, compare_with).run(n_jobs, progress)
-
-
-@dataclass(frozen=True, eq=False)
-class ValidationPlan:
-    """A validation that has passed every check. The model is the first of `candidates`."""
-
-    candidates: list[Candidate]
-    frame: pd.DataFrame
-    outcome: Outcome
-    times: np.ndarray
-    options: ValidationOptions
-    censoring: TrainingPlan | None
-    folds: np.ndarray
-
-    @property
-    def trainings(self) -> list[TrainingPlan]:
-        """What will be trained once per outer fold."""
-        plans = [each.plan for each in self.candidates if isinstance(each, Nested)]
-        return plans if self.censoring is None else [*plans, self.censoring]
-
-    def run(
-        self,
-        n_jobs: int | None = -1,
-        progress: Reporter | bool | None = None,
-        checkpoints: CheckpointStore = None,
-    ) -> Validation:
-        # Scoring counts as one fold of a training.
-        share = 1 / (len(self.trainings) + 1 / self.options.folds)
-        with reporting(progress) as report:
-            done = iter(range(len(self.trainings)))
-
-            def training(name: str) -> tuple[np.ndarray, int | None, Reporter, CheckpointStore]:
-                start = share * next(done)
-                return self.folds, n_jobs, share_of(report, name, start, start + share), checkpoints
-
-            held_out = [
-                each.held_out(self.times)
-                if isinstance(each, External)
-                else each.held_out(self.times, *training(name))
-                for each, name in zip(self.candidates, ("model", "other model"), strict=False)
-            ]
-            censoring = None
-            if self.censoring is not None:
-                censoring = cross_fit_plan(self.censoring, self.frame, *training("censoring model"))
-            report(Progress("scoring", share * len(self.trainings)))
-            validation = self._score(held_out, censoring)
-            report(Progress("done", 1.0))
-        return validation
-
-    def _score(self, held_out: list[HeldOut], censoring: CrossFit | None) -> Validation:
-        survival = censoring.censoring_survival_before_exit(self.times) if censoring else None
-        risks = [
-            self._in_cause_order(each.predict(each.patients), candidate)
-            for each, candidate in zip(held_out, self.candidates, strict=True)
-        ]
-        scored = evaluate_risk(
-            self.outcome,
-            risks[0],
-            self.times,
-            censoring_survival=survival,
-            subgroups=self.frame[self.options.subgroups] if self.options.subgroups else None,
-            thresholds=self.options.thresholds,
-            compare_with=risks[1] if len(risks) > 1 else None,
-        )
-        warnings = [*held_out[0].warnings, *scored.warnings]
-        found: dict[str, Any] = {
-            "method": self.candidates[0].method,
-            "covariate_set": self.options.covariate_set,
-            "warnings": warnings,
-        }
-        if self.trainings:
-            found["folds"] = self.options.folds
-        if scored.comparison:
-            method = {"method": self.candidates[1].method}
-            found["comparison"] = scored.comparison.model_copy(update=method)
-            warnings += [f"Other model: {note}" for note in held_out[1].warnings]
-        if censoring:
-            found["censoring_learners"] = [fold["censoring"] for fold in censoring.learners]
-            warnings += [f"Censoring model: {note}" for note in censoring.warnings]
-        else:
-            warnings += dependent_censoring_warnings(
-                self.outcome, risks[0][:, 1:, -1], self.times[-1]
-            )
-        if self.options.importance:
-            found["importance"] = permutation_importance(
-                held_out[0].predict,
-                held_out[0].patients,
-                self.candidates[0].schema.names,
-                weights_at(self.outcome, self.times, survival),
-                np.random.default_rng([self.options.seed, 1]),
-            )
-        return scored.model_copy(update=found)
-
-    def _in_cause_order(self, risk: np.ndarray, candidate: Candidate) -> np.ndarray:
-        return risk[:, [0, *(candidate.causes.index(cause) + 1 for cause in self.outcome.causes)]]
 
 
 def plan_validation(
@@ -169,43 +94,133 @@ def plan_validation(
     options: ValidationOptions,
     compare_with: Any = None,
 ) -> ValidationPlan:
-    """Checks everything that can be checked without fitting. Raises DataError."""
-    outcome = _outcome(model, X, y, options)
-    candidates = [candidate_of(model, X, outcome, options.nested, "model")]
-    if options.covariate_set is not None:
-        candidates = [limited_to_set(candidates[0], X, options.covariate_set)]
-    if options.nested and isinstance(candidates[0], External):
-        raise DataError(
-            "The model was not trained on this cohort, so it can be validated on it directly. "
-            "Leave `nested` out.",
-            "nested",
-        )
-    if compare_with is not None:
-        candidates.append(candidate_of(compare_with, X, outcome, options.nested, "other model"))
-        if len(candidates[1].causes) != outcome.n_causes:
-            raise DataError(f"Both models must predict just {listing(outcome.causes)}.")
-    times = np.unique(checked_times(outcome, times))
+    """Make every check of `validate` that needs no fitting.
+
+    Parameters
+    ----------
+    model, X, y, times, compare_with
+        As for `validate`.
+    options : ValidationOptions
+
+    Returns
+    -------
+    ValidationPlan
+        It has `flow` and the `findings` so far. ``run(n_jobs, progress, checkpoints)`` gives the
+        `Validation`, and resumes from the finished folds in `checkpoints`.
+
+    Raises
+    ------
+    DataError
+        As `validate` does.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> from jssl.evaluation import ValidationOptions, plan_validation
+    >>> cohort = jssl.datasets.simulate_prostate(200)
+    >>> estimator = jssl.JointSurvivalSuperLearner(36, [{"type": "cox"}])
+    >>> plan_validation(estimator, cohort.X, cohort.y, [24], ValidationOptions(nested=True)).flow
+    {'rows': 200, 'used': 200, 'dropped': []}
+    """
+    require_same_patients(X, y)
+    study, candidates = contest(model, compare_with, X, y, options)
+    frame = as_frame(study.X)
+    folds = _folds(study, frame, candidates[0], options)
+    if options.leave_out:
+        candidates = [as_new_centre(each, options.leave_out) for each in candidates]
+
+    start, findings = _start(study.outcome, times, options.event_free_at)
+    scored, outcome = from_start(study.outcome, start)
+    if not len(scored):
+        raise DataError(f"Nobody is event-free and followed past {start:g}.", "event_free_at")
+    times = np.unique(checked_times(outcome, times, start))
     if times[-1] > (horizon := min(each.horizon for each in candidates)):
         raise DataError(f"Every time must lie between 0 and the horizon, {horizon:g}.", "times")
+    frame = frame.take(scored) if start else frame
+    _check_subgroups(frame, outcome, options.subgroups)
 
-    frame = as_frame(X)
-    require_columns(frame, options.subgroups)
-    if set(options.subgroups) & set(outcome.spec.columns):
-        raise DataError("A subgroup must be known at time 0, so not by the outcome.", "subgroups")
-    checked_subgroups(frame[options.subgroups], len(outcome))
-    censoring = _plan_censoring(candidates, frame, outcome, times[-1], options)
-    folds = np.zeros(len(outcome), dtype=np.int64)
-    if options.nested or censoring:
-        folds = outer_folds(outcome.status, options.folds, options.seed)
-    return ValidationPlan(candidates, frame, outcome, times, options, censoring, folds)
+    overall, notes = _overall(candidates, outcome)
+    with original_rows(study.kept[scored]):
+        endpoints = [
+            Endpoint(each, _plan_censoring(candidates, frame, each, times[-1], options))
+            for each in (outcome, *overall)
+        ]
+    findings = merged([*study.findings, *findings, *notes])
+    flow = _flow(study, len(scored), start)
+    return ValidationPlan(
+        candidates, folds, scored, frame, endpoints, start, times, options, flow, findings
+    )
 
 
-def _outcome(model: Any, X: Any, y: Any, options: ValidationOptions) -> Outcome:
-    require_same_patients(X, y)
-    fitted = fitted_model(model)
-    if fitted is None:
-        return parse_outcome(y, options.outcome) if options.outcome else model.plan(X, y).outcome
-    return in_terms_of(fitted, parse_outcome(y, options.outcome or fitted.outcome), "model")
+def _folds(
+    study: Study, frame: pd.DataFrame, candidate: Candidate, options: ValidationOptions
+) -> np.ndarray:
+    if isinstance(candidate, External):
+        return np.zeros(len(frame), dtype=np.int64)
+    if options.leave_out is None:
+        return outer_folds(candidate.plan, options.folds, options.seed)
+    _require_baseline_columns(frame, study.outcome, [options.leave_out], "leave_out")
+    with original_rows(study.kept):
+        return centre_folds(frame[options.leave_out], study.outcome)
+
+
+def _start(outcome: Outcome, times: Any, stated: float | None) -> tuple[float, list[Finding]]:
+    """When scoring starts. Unless that is stated, it waits until enough patients have entered."""
+    last_time = np.asarray(times, dtype=float).max(initial=0)
+    later = later_start(outcome, stated or 0.0, last_time)
+    if later is None:
+        return stated or 0.0, []
+    fault = f"Fewer than {ENOUGH_AT_RISK} patients are under observation until time {later:g}"
+    if stated is None:
+        message = f"{fault}, so risks are scored from then. `event_free_at` sets another start."
+        return later, [note("early_start", message)]
+    message = f"{fault}, so the observed risks are unreliable. Set `event_free_at` no earlier."
+    return stated, [serious("early_start", message)]
+
+
+def _flow(study: Study, used: int, start: float) -> PatientFlow:
+    dropped = list(study.flow["dropped"])
+    if gone := len(study.kept) - used:
+        dropped.append({"reason": f"No longer at risk at time {start:g}.", "rows": gone})
+    return PatientFlow(rows=study.flow["rows"], used=used, dropped=dropped)
+
+
+def _check_subgroups(frame: pd.DataFrame, outcome: Outcome, names: list[str]) -> None:
+    _require_baseline_columns(frame, outcome, names, "subgroups")
+    checked_subgroups(frame[names], len(outcome))
+
+
+def _require_baseline_columns(
+    frame: pd.DataFrame, outcome: Outcome, names: list[str], option: str
+) -> None:
+    require_columns(frame, names)
+    if set(names) & set(outcome.spec.columns):
+        raise DataError("A subgroup must be known at time 0, so not by the outcome.", option)
+
+
+def _overall(candidates: list[Candidate], outcome: Outcome) -> tuple[list[Outcome], list[Finding]]:
+    """The terminal event, first or not, as an outcome of its own; or why it is not scored."""
+    names = {outcome.spec.terminal, *(each.terminal for each in candidates)}
+    if names == {None}:
+        return [], []
+    if len(names) > 1 or outcome.terminal_time is None or outcome.terminal_event is None:
+        why = "The outcome and each model need the same `terminal`."
+    elif outcome.entry is not None:
+        why = f"Late entrants leave out whoever had another event before. {_ONLY_THOSE_ENTERED}"
+    else:
+        overall = replace(
+            _first_event(outcome),
+            time=outcome.terminal_time,
+            status=outcome.terminal_event.astype(np.int64),
+            causes=(f"overall_{outcome.spec.terminal}",),
+        )
+        return [overall], []
+    return [], [note("overall_not_scored", f"Only the first event is scored. {why}")]
+
+
+def _first_event(outcome: Outcome) -> Outcome:
+    spec = outcome.spec.model_copy(update={"terminal": None})
+    return replace(outcome, spec=spec, terminal_time=None, terminal_event=None)
 
 
 def _plan_censoring(
@@ -220,15 +235,22 @@ def _plan_censoring(
         if library is not None or names is not None:
             raise DataError("A censoring library or covariates need `censoring` set to 'model'.")
         return None
+    if outcome.entry is not None:
+        fault = f"A censoring model cannot weight patients who enter late. {_ONLY_THOSE_ENTERED}"
+        raise DataError(fault, "censoring")
     used = {each.name: each for candidate in candidates for each in candidate.schema.covariates}
     if names is None:
         names = [name for name in used if name in frame and frame[name].notna().any()]
-    return plan_training(
+    if isinstance(library, Mapping) and outcome.causes[0] not in candidates[0].causes:
+        library = library.get("censoring", library)  # it names no library for the overall event
+    plan = plan_training(
         frame,
-        outcome,
+        _first_event(outcome),
         horizon=horizon,
         library=CENSORING_LIBRARY if library is None else library,
         random_state=options.seed,
         covariates=names,
         covariate_overrides=declared_types([used[name] for name in names if name in used]),
     )
+    outer_folds(plan, options.folds, options.seed)  # refuses too many
+    return plan

@@ -13,6 +13,7 @@ REQUEST = {
     "times": [2, 4],
     "library": [{"type": "cox"}],
     "folds": 2,
+    "rows": {"age": {"min": 50}},
 }
 
 
@@ -24,11 +25,12 @@ def request_body(api):
 def test_the_job_gives_the_librarys_estimate(api, request_body):
     job = api.finish(api.post("/v1/effects", json=request_body))
     estimator = jssl.JointSurvivalSuperLearner(
-        4, REQUEST["library"], covariates=REQUEST["covariates"]
+        4, REQUEST["library"], covariates=REQUEST["covariates"], rows=REQUEST["rows"]
     )
     expected = treatment_effect(estimator, TABLE, TABLE, "treatment", [2, 4], folds=2)
     assert ok(api.get(f"/v1/effects/{job['id']}")) == expected.model_dump(mode="json")
     assert job["result"]["covariates"] == ["age", "severity"]
+    assert job["result"]["flow"]["used"] == (TABLE.age >= 50).sum() < 300
 
 
 @pytest.mark.parametrize(
@@ -36,6 +38,7 @@ def test_the_job_gives_the_librarys_estimate(api, request_body):
     [
         ({"treatment": "age"}, "exactly 2 levels"),
         ({"reference": "placebo"}, "must be one of 'control', 'treated'"),
+        ({"exclude": ["treatment"]}, "cannot be in `exclude`"),
         ({"times": [500]}, "past the last follow-up"),
         ({"library": [{"type": "forest", "n_trees": 9000}]}, "JSSL_MAX_TREES"),
     ],

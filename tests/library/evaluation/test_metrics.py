@@ -10,12 +10,7 @@ from sksurv.util import Surv
 from jssl.errors import DataError
 from jssl.evaluation import brier_scores, evaluate_risk
 from tests.library.evaluation import literal
-from tests.library.evaluation.literal import outcome_of, tied_cohort
-
-
-def as_array(risk, n_causes=2):
-    """The same risks for every cause, at one time."""
-    return np.tile(np.asarray(risk, dtype=float)[:, None, None], (1, 1 + n_causes, 1))
+from tests.library.evaluation.literal import as_array, outcome_of, tied_cohort
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -112,7 +112,9 @@ def test_causes_are_matched_by_name_whatever_their_codes(model):
     spec = {"time": "time", "status": "status", "censored": 9}
     spec["causes"] = {"1": "death", "2": "relapse"}
     expected = validate(model, EXTERNAL.X, EXTERNAL.y, [5])
-    assert validate(model, EXTERNAL.X, recoded, [5], outcome=spec) == expected
+    assert (
+        validate(model, EXTERNAL.X, recoded, [5], outcome=spec).performance == expected.performance
+    )
 
     swapped = TRAINING.y.assign(status=TRAINING.y.status.map({0: 9, 1: 2, 2: 1}))
     twin = estimator(outcome=spec).fit(TRAINING.X, swapped)
