@@ -1,13 +1,15 @@
 """The quick way through a CSV file that has one whole row on each line.
 
-Arrow splits the lines a block at a time, and columns of plain numbers never exist as text. Whatever
+The lines are split a block at a time, and columns of plain numbers never exist as text. Whatever
 could come out otherwise than by `delimited`'s own parser is handed back to that.
 """
 
 import csv
+import io
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -24,11 +26,17 @@ _GAPS = pa.array(sorted(MISSING | {gap.upper() for gap in MISSING} | {"NaN", "[N
 _SPACED_QUOTE = r'^ +"'
 # One number with the other decimal mark can change how every column is read. A date cannot.
 _NO_LETTERS = "[^A-DF-Za-df-z]*"
-_OTHER_MARK = {".": r"[,\x{ff0c}]", ",": r"[.\x{ff0e}]"}
+_OTHER_MARK = {  # 1.234.567 implies a decimal comma
+    ".": r"([,\x{ff0c}]|[.\x{ff0e}]\pN{3}[.\x{ff0e}])",
+    ",": r"([.\x{ff0e}]|[,\x{ff0c}]\pN{3}[,\x{ff0c}])",
+}
 _DOTTED_DATE = r"^\d+\.\d\d?\.\d"
 _SWAPPED_MARKS = bytes.maketrans(b".,", b",.")
 _LARGEST_PLAIN = 1e15  # longer numbers are codes
 _CELLS_AT_ONCE = 4096
+# Arrow sets aside a whole block's memory for each column.
+_MOST_COLUMNS_FOR_ARROW = 500
+_CELLS_IN_WIDE_BATCH = 2_000_000
 
 Cells = np.ndarray | pa.ChunkedArray
 
@@ -95,14 +103,7 @@ def read_regular(
     has_quotes = content.find(b'"', start) >= 0
     if has_quotes and any(matches(text, _SPACED_QUOTE).any() for text in texts):
         return None
-    has_one_mark = (
-        (layout.separator, layout.decimal) == (",", ".") and not has_quotes and content.isascii()
-    )
-    if (
-        has_one_mark
-        or len(texts) == layout.width
-        or not any(_has_other_mark(text, layout.decimal) for text in texts)
-    ):
+    if len(texts) == layout.width or not any(_has_other_mark(t, layout.decimal) for t in texts):
         return columns
     del columns, texts
     return read_regular(content, start, replace(layout, text=range(layout.width)), limits)
@@ -150,13 +151,16 @@ def _numbers_in(
 
 
 def _batches(body: pa.Buffer, layout: Layout, wanted: Collection[int]) -> Iterator[pa.RecordBatch]:
+    if layout.width > _MOST_COLUMNS_FOR_ARROW:
+        yield from _wide_batches(body, layout, wanted)
+        return
     names = list(map(str, range(layout.width)))
     with pyarrow.csv.open_csv(
         pa.BufferReader(body),
         pyarrow.csv.ReadOptions(
             column_names=names,
             use_threads=False,
-            block_size=max(1 << 19, layout.width << 8),
+            block_size=1 << 19,
         ),
         pyarrow.csv.ParseOptions(delimiter=layout.separator),
         pyarrow.csv.ConvertOptions(
@@ -167,6 +171,22 @@ def _batches(body: pa.Buffer, layout: Layout, wanted: Collection[int]) -> Iterat
         pa.system_memory_pool(),
     ) as reader:
         yield from filter(len, reader)
+
+
+def _wide_batches(
+    body: pa.Buffer, layout: Layout, wanted: Collection[int]
+) -> Iterator[pa.RecordBatch]:
+    lines = io.TextIOWrapper(pa.BufferReader(body), encoding="utf-8", newline="")
+    reader = csv.reader(lines, delimiter=layout.separator, strict=True)
+    rows = (pa.array(row, pa.string()) for row in reader)
+    while batch := list(islice(rows, _CELLS_IN_WIDE_BATCH // layout.width + 1)):
+        if any(len(row) != layout.width for row in batch):
+            raise csv.Error("The rows differ in length.")
+        height = len(batch)
+        by_column = np.add.outer(list(wanted), layout.width * np.arange(height))
+        cells = pa.concat_arrays(batch).take(by_column.ravel())
+        columns = [cells.slice(at * height, height) for at in range(len(wanted))]
+        yield pa.record_batch(columns, names=list(map(str, wanted)))
 
 
 def _plain_numbers(cells: pa.Array, decimal: str) -> np.ndarray | None:
@@ -183,6 +203,7 @@ def _plain_numbers(cells: pa.Array, decimal: str) -> np.ndarray | None:
     if not (lengths.all() and (_is_digit(first) | (first == ord("-"))).all()):
         cells = pc.if_else(pc.is_in(cells, _GAPS), pa.scalar(None, pa.string()), cells)
     if decimal == ",":
+        cells = pa.concat_arrays([cells])  # a slice would bring its neighbours' bytes
         valid, offset_buffer, data_buffer = cells.buffers()
         swapped = pa.py_buffer(data_buffer.to_pybytes().translate(_SWAPPED_MARKS))
         buffers = [valid, offset_buffer, swapped]

@@ -78,10 +78,12 @@ def compare(text, options, monkeypatch):
     return any(isinstance(column, np.ndarray) for column in found)
 
 
-def test_both_ways_agree_on_random_files(monkeypatch):
-    rng = np.random.default_rng(0)
-    quick = [compare(random_file(rng), OPTIONS[n % 6], monkeypatch) for n in range(100)]
-    assert 25 < sum(quick) < 90
+@pytest.mark.parametrize("wide_from", [0, 500])
+def test_both_ways_agree_on_random_files(wide_from, monkeypatch):
+    monkeypatch.setattr(regular, "_MOST_COLUMNS_FOR_ARROW", wide_from)
+    rng = np.random.default_rng(wide_from)
+    quick = [compare(random_file(rng), OPTIONS[n % 6], monkeypatch) for n in range(40)]
+    assert 10 < sum(quick) < 38
 
 
 @pytest.mark.parametrize("late", ["007", "<5"])
