@@ -9,7 +9,7 @@ import numpy as np
 
 from jssl.arrays import Floats, Integers
 from jssl.fitting.data import TransitionData
-from jssl.fitting.design import Design
+from jssl.fitting.design import Design, with_absent_levels
 from jssl.fitting.partial_likelihood import RiskSets, bounded
 from jssl.hazards import ProportionalHazard
 
@@ -55,22 +55,24 @@ def proportional_hazard(
 ) -> ProportionalHazard:
     """Add Efron's baseline, up to the horizon, to fitted coefficients."""
     rate = np.exp(bounded(design.matrix @ coefficients))
-    jumps, _ = RiskSets.of(data).hazard_jumps(rate)
+    strata = strata or Stratification.of(data)
+    jumps, _ = (RiskSets.of(data) if len(strata.keys) else strata.risk_sets).hazard_jumps(rate)
     times = kept_times(data.time, jumps, data.horizon)
     curves = [curve(data.time, jumps, times)]
-    strata = strata or Stratification.of(data)
     if len(strata.keys):
         jumps, _ = strata.risk_sets.hazard_jumps(rate[strata.order])
         for first, stop in pairwise(strata.risk_sets.bounds):
             curves.append(curve(strata.risk_sets.time[first:stop], jumps[first:stop], times))
-    if standard_errors is None:
-        standard_errors = np.zeros(len(coefficients))
+    terms, coefficients = with_absent_levels(data, design.terms, coefficients)
+    errors = np.zeros(len(terms))
+    if standard_errors is not None:
+        errors[: len(standard_errors)] = standard_errors
     return ProportionalHazard(
         times,
         np.array(curves),
-        design.terms,
-        np.ascontiguousarray(coefficients),
-        standard_errors,
+        terms,
+        coefficients,
+        errors,
         strata.columns,
         strata.keys,
     )

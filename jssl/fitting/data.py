@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -39,6 +39,13 @@ class TransitionData:
     weight: Floats | None = None
     other_event: Flags | None = None
 
+    def __post_init__(self) -> None:
+        # So that every learner takes its ordinary path where a design changes nothing.
+        if self.entry is not None and not (self.entry > 0).any():
+            object.__setattr__(self, "entry", None)
+        if self.weight is not None and (self.weight == self.weight[:1]).all():
+            object.__setattr__(self, "weight", None)
+
     def __len__(self) -> int:
         return len(self.time)
 
@@ -63,10 +70,22 @@ class TransitionData:
         """The same rows with an empty list of warnings."""
         return replace(self, warnings=[])
 
-    def inner_folds(self, count: int) -> Integers:
-        """Each row's fold for tuning, stratified by event, with a patient's copies together."""
-        _, first, copy_of = np.unique(self.patient, return_index=True, return_inverse=True)
-        return stratified_folds(self.event[first], count, np.random.default_rng(self.seed))[copy_of]
+    def take(self, rows: Integers | Flags | slice) -> "TransitionData":
+        """Those rows, which must stay in order of time. Warnings go to the same list."""
+        names = "values", "time", "event", "patient", "entry", "weight", "other_event"
+        present = (name for name in names if getattr(self, name) is not None)
+        arrays: dict[str, Any] = {n: np.ascontiguousarray(getattr(self, n)[rows]) for n in present}
+        return replace(self, **arrays)
+
+    def inner_folds(self, count: int, rows: Integers | slice = slice(None)) -> Integers:
+        """A fold for tuning for each of the rows, stratified by event, with groups kept whole."""
+        event, random = self.event[rows], np.random.default_rng(self.seed)
+        _, first, group = np.unique(self.patient[rows], return_index=True, return_inverse=True)
+        if len(first) in (1, len(event)):  # a lone group can only be split
+            return stratified_folds(event, count, random)
+        # Numbered as they come, so that the groups' names do not matter.
+        group = first.argsort().argsort()[group]
+        return stratified_folds(np.bincount(group, event) > 0, count, random)[group]
 
 
 def stratified_folds(strata: Integers | Flags, count: int, random: np.random.Generator) -> Integers:

@@ -1,23 +1,37 @@
 """Fitting a foreign estimator, and freezing it where arrays can reproduce it."""
 
 import copy
+import math
+import threading
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import lifelines
 import numpy as np
+import pandas as pd
 import sklearn.base
 
 from jssl.arrays import Floats
-from jssl.fitting import failure_time
-from jssl.fitting.baseline import nelson_aalen
+from jssl.fitting.baseline import nelson_aalen, proportional_hazard
 from jssl.fitting.coxnet import survival_target
 from jssl.fitting.data import TransitionData
-from jssl.fitting.design import Design, linear_design
-from jssl.hazards import Hazard, ProportionalHazard
+from jssl.fitting.design import linear_design
+from jssl.fitting.failure_time import fine_steps, with_events_at_zero
+from jssl.hazards import Hazard, ParametricHazard, ProportionalHazard
 from jssl.hazards.base import LARGEST_LOG_RATE
 from jssl.hazards.terms import INDICATOR, LEVEL, Terms
 
+# Each fitter's distribution, its location and shape parameters, and the sign that turns the log
+# shape into the log scale.
+_FAILURE_TIME = {
+    lifelines.WeibullAFTFitter: ("weibull", "lambda_", "rho_", -1),
+    lifelines.LogNormalAFTFitter: ("log_normal", "mu_", "sigma_", 1),
+    lifelines.LogLogisticAFTFitter: ("log_logistic", "alpha_", "beta_", -1),
+}
+# lifelines differentiates with autograd, which keeps global state.
+_LIFELINES = threading.Lock()
 _PROBES = 50
 
 
@@ -35,7 +49,7 @@ class LiveHazard(Hazard):
         return curves.take(self.times.searchsorted(times, side="right"), axis=1)
 
     def curves(self, matrix: Floats) -> Floats:
-        frame = failure_time.term_frame(matrix, self.names)
+        frame = pd.DataFrame(matrix, columns=self.names)
         if _is_lifelines(self.estimator):
             curves = self.estimator.predict_cumulative_hazard(frame, times=self.times)
             curves = curves[frame.index].to_numpy().T
@@ -49,27 +63,67 @@ class LiveHazard(Hazard):
 
 
 def fit_external(estimator: Any, data: TransitionData, columns: list[int]) -> Hazard:
+    if type(estimator) in _FAILURE_TIME:
+        return with_events_at_zero(data, columns, lambda rest: _fit(estimator, rest, columns))
+    return _fit(estimator, data, columns)
+
+
+def _fit(estimator: Any, data: TransitionData, columns: list[int]) -> Hazard:
     standard = linear_design(data, columns)
     if not len(standard.terms):
         return nelson_aalen(data)
     # The estimator sees the covariates in their own units, as it would outside jssl.
     count = len(standard.terms)
     terms = replace(standard.terms, center=np.zeros(count), scale=np.ones(count))
-    design, names = Design(terms, terms.expand(data.values)), _term_names(data, terms)
-    times = nelson_aalen(data).times
-    distribution = failure_time.distribution_of(estimator)
+    names = _term_names(data, terms)
+    frame = pd.DataFrame(terms.expand(data.values), columns=names)
     if _is_lifelines(estimator):
-        fitted = failure_time.fit_lifelines(copy.deepcopy(estimator), data, design.matrix, names)
+        fitted = _fit_lifelines(copy.deepcopy(estimator), data, frame)
     else:
-        frame = failure_time.term_frame(design.matrix, names)
-        fitted = _seeded(estimator, data.seed).fit(frame, survival_target(data.event, data.time))
-    if distribution:
-        frozen: Hazard = failure_time.freeze(fitted, distribution, design, data.horizon, names)
-        live = LiveHazard(frozen.times, fitted, terms, names)
-    else:
-        live = LiveHazard(times, fitted, terms, names)
-        frozen = _as_proportional(live, standard.terms)
-    return frozen if _agree(frozen, live, data) else live
+        options = {} if data.weight is None else {"sample_weight": data.weight}
+        target = survival_target(data.event, data.time)
+        fitted = _seeded(estimator, data.seed).fit(frame, target, **options)
+    if type(estimator) in _FAILURE_TIME:
+        parametric = _as_parametric(fitted, terms, names, data.horizon)
+        live = LiveHazard(parametric.times, fitted, terms, names)
+        return parametric if _agree(parametric, live, data) else live
+    live = LiveHazard(nelson_aalen(data).times, fitted, terms, names)
+    frozen = _as_proportional(live, standard.terms)
+    if not _agree(frozen, live, data):
+        return live
+    if data.entry is None and data.other_event is None:
+        return frozen
+    # lifelines' own baseline ignores entry times, and no estimator knows of the other causes.
+    return proportional_hazard(data, standard, frozen.coefficients)
+
+
+def _fit_lifelines(fitter: Any, data: TransitionData, frame: pd.DataFrame) -> Any:
+    # Its models have no mass at time 0.
+    earliest = data.time[data.time > 0].min(initial=data.horizon) / 2
+    time = np.maximum(data.time, earliest)
+    outcome = {"(time)": time, "(event)": data.event}
+    design = {"entry_col": data.entry, "weights_col": data.weight}
+    options = {name: f"({name})" for name, own in design.items() if own is not None}
+    frame = frame.assign(**outcome, **{label: design[name] for name, label in options.items()})
+    if data.entry is not None:
+        frame = frame[data.entry < time]
+    with _LIFELINES:
+        if data.weight is not None:
+            # Its complaint is about standard errors, which are not used.
+            warnings.filterwarnings("ignore", r"\s*It (appears|looks like) your weights are not")
+        return fitter.fit(frame, *outcome, **options)
+
+
+def _as_parametric(fitter: Any, terms: Terms, names: list[str], horizon: float) -> ParametricHazard:
+    distribution, location, shape, sign = _FAILURE_TIME[type(fitter)]
+    return ParametricHazard(
+        fine_steps(horizon),
+        distribution,
+        float(fitter.params_[location]["Intercept"]),
+        math.exp(sign * fitter.params_[shape]["Intercept"]),
+        terms,
+        np.array([fitter.params_[location][name] for name in names], np.float64),
+    )
 
 
 def _is_lifelines(estimator: Any) -> bool:

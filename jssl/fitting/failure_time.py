@@ -1,77 +1,180 @@
-"""Fitting with lifelines, and freezing its accelerated failure time models."""
+"""Accelerated failure time models, by maximum likelihood.
+
+With z(t) = (log t - location - x'b) / scale, and h and H the hazard and cumulative hazard of the
+error, a row adds its weight times
+
+    event * (log h(z(time)) - log scale) - H(z(time)) + H(z(entry))
+
+to the log likelihood (Klein and Moeschberger, Survival Analysis, 2003). These distributions have
+no mass at time 0, so events at that time get a model of their own.
+"""
 
 import math
-import threading
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
 
-import lifelines
 import numpy as np
-import pandas as pd
+from scipy.optimize import minimize
+from scipy.special import expit, log_ndtr
 
 from jssl.arrays import Floats
 from jssl.fitting.data import TransitionData
-from jssl.fitting.design import Design, linear_design
-from jssl.hazards import ParametricHazard
+from jssl.fitting.design import Design, linear_design, penalized_design, with_absent_levels
+from jssl.fitting.newton import solve
+from jssl.fitting.priors import eventless_prior, warn_of_crowding, warn_of_separation, weak_prior
+from jssl.fitting.rank import independent_terms, row_space
+from jssl.fitting.ridge import tuned_ridge
+from jssl.hazards import Hazard, ParametricHazard
+from jssl.hazards.base import LARGEST_LOG_RATE
 
-# Each distribution's fitter, its location and shape parameters, and the sign that turns the log
-# shape into the log scale.
-_FAMILIES = {
-    "weibull": (lifelines.WeibullAFTFitter, "lambda_", "rho_", -1),
-    "log_normal": (lifelines.LogNormalAFTFitter, "mu_", "sigma_", 1),
-    "log_logistic": (lifelines.LogLogisticAFTFitter, "alpha_", "beta_", -1),
-}
 _FEWEST_STEPS = 360
-# lifelines differentiates with autograd, which keeps global state.
-_LIFELINES = threading.Lock()
+_INNER_FOLDS = 5
+# The precision of the location and log scale, in a fit that needs priors to stay finite.
+_SHAPE_PRIOR = np.array([0.01, 4.0])
 
 
 def fit_failure_time(
     data: TransitionData, columns: list[int], distribution: str, ridge: float
+) -> Hazard:
+    return with_events_at_zero(data, columns, lambda rest: _fit(rest, columns, distribution, ridge))
+
+
+def with_events_at_zero(
+    data: TransitionData, columns: list[int], fit: Callable[[TransitionData], Hazard]
+) -> Hazard:
+    """`fit` on the rows that outlast time 0, after a jump at 0 from ridge Cox regression."""
+    later = data.take(slice(data.time.searchsorted(0, side="right"), None))
+    if later.event.sum() == data.event.sum():
+        return fit(later)
+    first = replace(data, event=data.event & (data.time <= 0))
+    at_zero = tuned_ridge(first, penalized_design(first, columns), _INNER_FOLDS)
+    if not later.event.any():
+        return at_zero
+    hazard = fit(later)
+    if not isinstance(hazard, ParametricHazard):
+        raise ValueError("this estimator cannot give the risk of the events at time 0")
+    return replace(hazard, times=np.append(0, hazard.times), at_zero=at_zero)
+
+
+def _fit(
+    data: TransitionData, columns: list[int], distribution: str, ridge: float
 ) -> ParametricHazard:
-    design = linear_design(data, columns).full_rank()
-    fitter_class = _FAMILIES[distribution][0]
-    try:
-        fitter = fit_lifelines(fitter_class(penalizer=ridge / len(data)), data, design.matrix)
-    except lifelines.exceptions.ConvergenceError:
-        data.warn(
-            f"the fit did not converge, so the coefficients of {data.names(design.terms.column)} "
-            "were shrunk."
-        )
-        fitter = fit_lifelines(fitter_class(penalizer=(ridge + 5) / len(data)), data, design.matrix)
-    return freeze(fitter, distribution, design, data.horizon)
-
-
-def term_frame(matrix: Floats, names: list[str] | None = None) -> pd.DataFrame:
-    return pd.DataFrame(matrix, columns=names or [f"term{k}" for k in range(matrix.shape[1])])
-
-
-def fit_lifelines(
-    fitter: Any, data: TransitionData, matrix: Floats, names: list[str] | None = None
-) -> Any:
-    # These models have no mass at time 0.
-    earliest = data.time[data.time > 0].min(initial=data.horizon) / 2
-    outcome = {"(time)": np.maximum(data.time, earliest), "(event)": data.event}
-    with _LIFELINES:
-        return fitter.fit(term_frame(matrix, names).assign(**outcome), *outcome)
-
-
-def distribution_of(fitter: Any) -> str | None:
-    return next((name for name, family in _FAMILIES.items() if type(fitter) is family[0]), None)
-
-
-def freeze(
-    fitter: Any, distribution: str, design: Design, horizon: float, names: list[str] | None = None
-) -> ParametricHazard:
-    _, location, shape, sign = _FAMILIES[distribution]
-    terms = term_frame(design.matrix[:0], names).columns
+    design = (penalized_design if ridge else linear_design)(data, columns)
+    if not ridge and len(design.terms) < len(data):
+        design = design.take(independent_terms(design.matrix.T @ design.matrix))
+    crowded = not ridge and len(design.terms) >= data.event.sum()
+    settled = False
+    if not crowded and len(design.terms) < len(data):
+        if ridge:
+            penalty = ridge * np.eye(len(design.terms))
+        else:
+            penalty, infinite = eventless_prior(data, design)
+            warn_of_separation(data, design.terms, infinite)
+        parameters, settled = _maximize(data, design.matrix, distribution, penalty, np.zeros(2))
+    if not settled:
+        if crowded:
+            warn_of_crowding(data, design.terms)
+        else:
+            data.warn("the data do not settle all of its parameters, so they were shrunk.")
+        design = penalized_design(data, columns)
+        parameters = _with_priors(data, design, distribution, ridge)
+    terms, coefficients = with_absent_levels(data, design.terms, parameters[:-2])
+    location, scale = float(parameters[-2]), math.exp(parameters[-1])
     return ParametricHazard(
-        fine_steps(horizon),
-        distribution,
-        float(fitter.params_[location]["Intercept"]),
-        math.exp(sign * fitter.params_[shape]["Intercept"]),
-        design.terms,
-        np.array([fitter.params_[location][term] for term in terms], np.float64),
+        fine_steps(data.horizon), distribution, location, scale, terms, coefficients
     )
+
+
+def _with_priors(data: TransitionData, design: Design, distribution: str, ridge: float) -> Floats:
+    spread = 1 / np.sqrt(ridge + weak_prior(design.terms))
+    matrix = design.matrix * spread
+    basis = row_space(matrix) if len(spread) > len(data) else np.eye(len(spread))
+    identity = np.eye(basis.shape[1])
+    parameters, _ = _maximize(data, matrix @ basis, distribution, identity, _SHAPE_PRIOR, True)
+    return np.append(spread * (basis @ parameters[:-2]), parameters[-2:])
+
+
+def _maximize(
+    data: TransitionData,
+    matrix: Floats,
+    distribution: str,
+    penalty: Floats,
+    shape_prior: Floats,
+    bound_scale: bool = False,
+) -> tuple[Floats, bool]:
+    """The coefficients, location and log scale; and whether they came to rest."""
+    weight = np.ones(len(data)) if data.weight is None else data.weight
+    entry = np.zeros(len(data)) if data.entry is None else data.entry
+    late = entry > 0
+    # An entry is one more record, censored, with its weight negated.
+    log_time = np.log(np.append(data.time, entry[late]))
+    matrix = np.column_stack([np.vstack([matrix, matrix[late]]), np.ones(len(log_time))])
+    observed = np.append(weight * data.event, np.zeros(late.sum()))
+    weight = np.append(weight, -weight[late])
+    middle = float(np.average(log_time, weights=observed))
+    spread = math.sqrt(np.average((log_time - middle) ** 2, weights=observed)) + 0.1
+    start = np.append(np.zeros(len(penalty)), [middle, math.log(2 * spread)])
+    pull = np.pad(penalty, (0, 2))
+    # An exact fit would drive the scale to 0 with a force of one for each event.
+    pull[-2:, -2:] = np.diag(shape_prior * [1, 1 + bound_scale * observed.sum() / 4])
+
+    @lru_cache(maxsize=1)
+    def derivatives(*point: float) -> tuple[float, Floats, Floats]:
+        """Of the negated penalised log likelihood."""
+        parameters = np.array(point)
+        scale = math.exp(min(max(point[-1], -20), 20))
+        z = (log_time - matrix @ parameters[:-1]) / scale
+        cumulative, log_hazard = _ERRORS[distribution](z)
+        value, slope, bend = weight * cumulative - observed * log_hazard
+        # The derivatives of z are -(x / scale, z).
+        reach = np.column_stack([matrix / scale, z])
+        gradient, curvature = -slope @ reach, (reach.T * bend) @ reach
+        curvature[-1] -= gradient
+        curvature[:-1, -1] -= gradient[:-1]
+        gradient[-1] += observed.sum()
+        away = pull @ (parameters - start)
+        total = value.sum() + observed.sum() * point[-1] + away @ (parameters - start) / 2
+        return total, gradient + away, curvature + pull
+
+    found = minimize(
+        lambda point: derivatives(*point)[:2],
+        start,
+        jac=True,
+        hess=lambda point: derivatives(*point)[2],
+        method="trust-exact",
+        options={"maxiter": 100, "gtol": 1e-6},
+    ).x
+    _, gradient, curvature = derivatives(*found)
+    step = solve(curvature, gradient)
+    settled = bool(np.abs(step).max() < 1e-3 and abs(found[-1]) < 10)
+    return found - step * settled, settled
+
+
+# Each gives H and log h, with their first two derivatives: two arrays of (3, rows).
+
+
+def _extreme_value(z: Floats) -> tuple[Floats, Floats]:
+    hazard = np.exp(np.minimum(z, LARGEST_LOG_RATE))
+    return np.array([hazard] * 3), np.array([z, np.ones(len(z)), np.zeros(len(z))])
+
+
+def _normal(z: Floats) -> tuple[Floats, Floats]:
+    z = z.clip(-1e4, 1e4)
+    cumulative = -log_ndtr(-z)
+    log_hazard = cumulative - (z * z + math.log(2 * math.pi)) / 2
+    hazard = np.exp(log_hazard)
+    rise = hazard * (hazard - z)
+    return np.array([cumulative, hazard, rise]), np.array([log_hazard, hazard - z, rise - 1])
+
+
+def _logistic(z: Floats) -> tuple[Floats, Floats]:
+    cumulative, hazard = np.logaddexp(0, z), expit(z)
+    rise = hazard * (1 - hazard)
+    return np.array([cumulative, hazard, rise]), np.array([z - cumulative, 1 - hazard, -rise])
+
+
+_ERRORS = {"weibull": _extreme_value, "log_normal": _normal, "log_logistic": _logistic}
 
 
 def fine_steps(horizon: float) -> Floats:

@@ -12,6 +12,10 @@ from jssl.hazards.base import LARGEST_LOG_RATE
 
 _MAX_ITERATIONS = 40
 _GAIN_TOLERANCE = 1e-11
+# A last step of this gain leaves an error far below a standard error: enough for a tuned fit.
+_NEAR_ENOUGH = 1e-2
+
+Derivatives = Callable[[Floats], tuple[float, Floats, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +27,11 @@ class CoxFit:
     diverging: Flags
 
 
-def maximize(risk_sets: RiskSets, matrix: Floats, penalty: Floats) -> CoxFit:
+def maximize(
+    risk_sets: RiskSets, matrix: Floats, penalty: Floats, start: Floats | None = None
+) -> CoxFit:
     """Maximise the log partial likelihood minus b' penalty b / 2."""
-    coefficients, step, curvature = climb(partial(risk_sets.derivatives, matrix), penalty)
+    coefficients, step, curvature = climb(partial(risk_sets.derivatives, matrix), penalty, start)
     diverging = np.abs(step) > 1e-2
     # Where the bound on the predictor cuts in, the likelihood is flat only because of it.
     predictor = matrix @ coefficients
@@ -35,12 +41,18 @@ def maximize(risk_sets: RiskSets, matrix: Floats, penalty: Floats) -> CoxFit:
     return CoxFit(coefficients if diverging.any() else coefficients + step, curvature, diverging)
 
 
+def penalized_fit(derivatives: Derivatives, penalty: Floats, start: Floats | None = None) -> Floats:
+    """The coefficients under a penalty that keeps them all finite."""
+    coefficients, step, _ = climb(derivatives, penalty, start, _NEAR_ENOUGH)
+    return coefficients + step
+
+
 def climb(
-    derivatives: Callable[[Floats], tuple[float, Floats, Floats]], penalty: Floats
+    derivatives: Derivatives, penalty: Floats, start: Floats | None = None, enough: float = 0.0
 ) -> tuple[Floats, Floats, Floats]:
     """The coefficients at which the penalised likelihood stops rising, the step that would come
-    next, and the curvature there."""
-    coefficients, step = np.zeros((2, len(penalty)))
+    next, and the curvature there. It stops early once a step would gain less than `enough`."""
+    coefficients, step = np.zeros(len(penalty)) if start is None else start, np.zeros(len(penalty))
     best, curvature = -np.inf, penalty
     for _ in range(_MAX_ITERATIONS):
         trial = coefficients + step
@@ -52,7 +64,7 @@ def climb(
         best, coefficients, curvature = value, trial, information + penalty
         gradient -= penalty @ coefficients
         step = solve(curvature, gradient)
-        if gradient @ step < _GAIN_TOLERANCE * (1 + abs(best)):
+        if gradient @ step < max(enough, _GAIN_TOLERANCE * (1 + abs(best))):
             break
     return coefficients, step, curvature
 

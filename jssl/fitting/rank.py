@@ -16,3 +16,14 @@ def independent_terms(gram: Floats) -> Flags:
             kept[term] = True
             factor[term:, term] = residual / np.sqrt(residual[0])
     return kept
+
+
+def row_space(matrix: Floats) -> Floats:
+    """An orthonormal basis (terms, rank) for the rows of a matrix with more terms than rows.
+
+    Ridge coefficients lie in this space, so fitting `matrix @ basis` gives them exactly, at a cost
+    that is linear in the terms (Hastie and Tibshirani, Biostatistics 2004).
+    """
+    variances, directions = np.linalg.eigh(matrix @ matrix.T)
+    kept = variances > 1e-10 * variances[-1]
+    return matrix.T @ (directions[:, kept] / np.sqrt(variances[kept]))

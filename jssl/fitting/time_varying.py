@@ -1,4 +1,8 @@
-"""Cox regression in which each straight-line effect drifts over follow-up."""
+"""Cox regression in which each straight-line effect drifts over follow-up.
+
+In interval k of K, a term's coefficient is b + d * (2k / (K - 1) - 1). The log partial likelihood
+is the sum of the intervals' own (Therneau and Grambsch, Modeling Survival Data, 2000).
+"""
 
 from dataclasses import replace
 
@@ -10,11 +14,11 @@ from jssl.fitting.baseline import curve, kept_times
 from jssl.fitting.coarsening import event_quantiles
 from jssl.fitting.data import TransitionData
 from jssl.fitting.design import Design
-from jssl.fitting.newton import climb
+from jssl.fitting.newton import penalized_fit
 from jssl.fitting.partial_likelihood import RiskSets, bounded
-from jssl.fitting.tuning import best_strength, tuned_ridge
+from jssl.fitting.ridge import best_strength, tuned_ridge
 from jssl.hazards import Hazard, TimeVaryingHazard
-from jssl.hazards.terms import SPLINE_CUBIC
+from jssl.hazards.terms import INDICATOR
 
 _FEWEST_EVENTS = 10
 # However strong the effects, their drift has a prior SD of at most 0.16 per SD of a covariate.
@@ -28,7 +32,7 @@ def fit_time_varying(
     in the first interval, to its mean plus its drift in the last."""
     ends = event_quantiles(data.time[data.event], n_intervals)
     if data.event.sum() < _FEWEST_EVENTS or len(ends) < 2 or not len(design.terms):
-        return tuned_ridge(data, design, penalty, folds)
+        return tuned_ridge(data, design, folds, penalty)
     # Rows are in order of time, so those who enter an interval are the last rows.
     entering = [slice(first, None) for first in (0, *data.time.searchsorted(ends[:-1], "right"))]
     risk_sets = [
@@ -36,7 +40,8 @@ def fit_time_varying(
         for rows, end in zip(entering, ends, strict=True)
     ]
     n_terms = len(design.terms)
-    drifting = np.flatnonzero(design.terms.kind != SPLINE_CUBIC)
+    is_line = np.diff(design.terms.column, prepend=-1) != 0
+    drifting = np.flatnonzero(is_line | (design.terms.kind == INDICATOR))
     # Each parameter adds to one term's coefficient, times its multiplier in that interval.
     term = np.append(np.arange(n_terms), drifting)
     multipliers = np.ones((len(ends), len(term)))
@@ -54,9 +59,11 @@ def fit_time_varying(
             information += np.outer(multipliers[k], multipliers[k]) * bend[np.ix_(term, term)]
         return total, gradient, information
 
-    strength = best_strength(data, design, penalty, folds)
+    strength, start = best_strength(data, design, penalty, folds)
     drift_penalty = max(strength, _WEAKEST_DRIFT_PENALTY) * np.eye(len(drifting))
-    coefficients = by_interval(climb(derivatives, block_diag(strength * penalty, drift_penalty))[0])
+    whole_penalty = block_diag(strength * penalty, drift_penalty)
+    start = np.append(start, np.zeros(len(drifting)))
+    coefficients = by_interval(penalized_fit(derivatives, whole_penalty, start))
 
     jumps = np.zeros(len(data))
     for rows, own_sets, own in zip(entering, risk_sets, coefficients, strict=True):

@@ -1,13 +1,14 @@
 """Accelerated failure time: log T = location + linear predictor + scale * error."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import log_ndtr
 
 from jssl.arrays import Floats
 from jssl.hazards.base import LARGEST_LOG_RATE, Hazard, require, require_array, require_times
+from jssl.hazards.proportional import ProportionalHazard
 from jssl.hazards.terms import Terms
 
 _ERROR_HAZARDS: dict[str, Callable[[Floats], Floats]] = {
@@ -27,18 +28,26 @@ class ParametricHazard(Hazard):
     scale: float
     terms: Terms
     coefficients: Floats
+    at_zero: ProportionalHazard = field(default_factory=ProportionalHazard.zero)
 
     def cumulative(self, values: Floats, times: Floats) -> Floats:
-        steps = self.times.searchsorted(times, side="right")
+        later = self.times[int(self.times[0] == 0) :]
+        steps = later.searchsorted(times, side="right")
         reached, position = np.unique(steps, return_inverse=True)
-        log_time = np.log(self.times[np.maximum(reached - 1, 0)])
+        log_time = np.log(later[np.maximum(reached - 1, 0)])
         center = self.location + self.terms.combine(values, self.coefficients)
         error = np.minimum((log_time - center[:, None]) / self.scale, LARGEST_LOG_RATE)
-        return (_ERROR_HAZARDS[self.distribution](error) * (reached > 0)).take(position, axis=1)
+        hazard = (_ERROR_HAZARDS[self.distribution](error) * (reached > 0)).take(position, axis=1)
+        if len(self.at_zero.times):
+            hazard += self.at_zero.cumulative(values, times)
+        return hazard
 
     def check(self, levels: Sequence[int]) -> None:
         require_times(self.times)
-        require(len(self.times) and self.times[0] > 0, "times are not positive")
+        require(len(self.times) and self.times[-1] > 0, "times are not positive")
+        require(isinstance(self.at_zero, ProportionalHazard), "the jump at time 0 is missing")
+        self.at_zero.check(levels)
+        require(np.array_equal(self.at_zero.times, self.times[self.times == 0]), "times differ")
         require(self.distribution in _ERROR_HAZARDS, "the distribution is unknown")
         require(abs(self.location) < 1e6 and 1e-12 < self.scale < 1e12, "a parameter is not finite")
         require(isinstance(self.terms, Terms), "terms are missing")

@@ -58,10 +58,23 @@ PRESETS: dict[str, dict[str, Learner]] = {
     },
 }
 
+# A cohort is wide if it has more than a few terms and few rows for each, or else very many.
+_FEW_TERMS, _ROWS_PER_TERM, _MANY_TERMS = 100, 5, 1000
+
 
 def preset(name: str, n_rows: int, n_terms: int) -> tuple[dict[str, Learner], list[str]]:
     """The preset's learners for a cohort of this shape, and notes on how they differ from it."""
     learners, notes = dict(PRESETS[name]), []
+    is_wide = n_terms > min(max(_FEW_TERMS, n_rows / _ROWS_PER_TERM), _MANY_TERMS)
+    if name == "default" and is_wide:
+        # These cost the cube of the terms; ridge, that of the terms or of the rows.
+        left_out = ["cox", "spline", *["ridge"] * (min(n_rows, n_terms) > _MANY_TERMS)]
+        learners = {key: own for key, own in learners.items() if key not in left_out}
+        learners["elastic_net"] = PRESETS["paper"]["elastic_net"]
+        notes.append(
+            f"With {n_terms:,} coefficients for {n_rows:,} patients, the preset 'default' ran "
+            f"elastic_net in place of {', '.join(left_out)}. To run those, list the learners."
+        )
     if "boosting" in learners and (reason := boosting.why_unavailable()):
         del learners["boosting"]
         notes.append(f"The preset {name!r} ran without boosting. {reason}")

@@ -28,8 +28,7 @@ class Cox(BuiltInLearner):
     def fit(self, data: TransitionData) -> "Hazard":
         from jssl.fitting.baseline import Stratification
         from jssl.fitting.cox import fit_cox
-        from jssl.fitting.design import linear_design
 
         strata = Stratification.of(data, self.strata)
         columns = [c for c in data.columns(self.covariates) if c not in strata.columns]
-        return fit_cox(data, linear_design(data, columns), strata, self.ridge)
+        return fit_cox(data, columns, strata, self.ridge)

@@ -5,9 +5,19 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from jssl.fitting.data import TransitionData
+from jssl.learners.base import EVERY_DESIGN
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard
+
+# scikit-survival's boosting accepts weights too, but leaves them out of its baseline.
+_TAKE_WEIGHTS = {
+    "CoxPHFitter",
+    "AalenAdditiveFitter",
+    "RandomSurvivalForest",
+    "ExtraSurvivalTrees",
+    "SurvivalTree",
+}
 
 
 @dataclass(frozen=True)
@@ -20,6 +30,16 @@ class External:
 
     estimator: Any
     covariates: Sequence[str] | None = None
+
+    @property
+    def supports(self) -> frozenset[str]:
+        """What reaches the estimator's predictions, which is less than its `fit` accepts."""
+        kinds = {kind.__name__ for kind in type(self.estimator).__mro__}
+        if "ParametricRegressionFitter" in kinds or (
+            "CoxPHFitter" in kinds and not self.estimator.strata
+        ):
+            return EVERY_DESIGN
+        return frozenset({"weights"} if kinds & _TAKE_WEIGHTS else ())
 
     def fit(self, data: TransitionData) -> "Hazard":
         from jssl.fitting.external import fit_external

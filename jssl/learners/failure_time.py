@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from jssl.fitting.data import TransitionData
-from jssl.learners.base import BuiltInLearner
+from jssl.learners.base import EVERY_DESIGN, BuiltInLearner
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard
 
 
 class _FailureTime(BuiltInLearner):
+    supports = EVERY_DESIGN
     ridge: float = Field(
         default=0.0,
         ge=0,

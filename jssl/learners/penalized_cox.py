@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from jssl.fitting.data import TransitionData
-from jssl.learners.base import BuiltInLearner, InnerFolds
+from jssl.learners.base import EVERY_DESIGN, BuiltInLearner, InnerFolds
 from jssl.learners.cox import Cox
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ class PenalizedCox(BuiltInLearner):
     """Lasso or elastic-net Cox regression, its penalty tuned by inner cross-validation."""
 
     type = "penalized_cox"
+    supports = EVERY_DESIGN
     l1_ratio: float = Field(
         default=1.0, gt=0, le=1, description="1 is the lasso. For 0, use the ridge_cox learner."
     )
@@ -27,14 +28,14 @@ class PenalizedCox(BuiltInLearner):
 
     def fit(self, data: TransitionData) -> "Hazard":
         from jssl.fitting.baseline import proportional_hazard
-        from jssl.fitting.coxnet import tuned_coxnet
-        from jssl.fitting.design import linear_design
+        from jssl.fitting.coxnet import tuned_elastic_net
+        from jssl.fitting.design import penalized_design
         from jssl.fitting.tuning import FEWEST_EVENTS
 
-        design = linear_design(data, data.columns(self.covariates))
+        design = penalized_design(data, data.with_gaps(data.columns(self.covariates)))
         penalized = ~np.isin(design.terms.column, data.columns(self.unpenalized))
         if not penalized.any() or data.event.sum() < FEWEST_EVENTS:
             exempt = [data.covariates[column].name for column in design.terms.column[~penalized]]
             return Cox(covariates=tuple(exempt)).fit(data)
-        coefficients = tuned_coxnet(data, design.matrix, self.l1_ratio, penalized, self.inner_folds)
+        coefficients = tuned_elastic_net(data, design, self.l1_ratio, penalized, self.inner_folds)
         return proportional_hazard(data, design, coefficients)

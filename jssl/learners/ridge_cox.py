@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from jssl.fitting.data import TransitionData
 from jssl.learners.base import EVERY_DESIGN, BuiltInLearner, InnerFolds
 
@@ -19,8 +17,8 @@ class RidgeCox(BuiltInLearner):
     inner_folds: InnerFolds = 5
 
     def fit(self, data: TransitionData) -> "Hazard":
-        from jssl.fitting.design import linear_design
-        from jssl.fitting.tuning import tuned_ridge
+        from jssl.fitting.design import penalized_design
+        from jssl.fitting.ridge import tuned_ridge
 
-        design = linear_design(data, data.columns(self.covariates))
-        return tuned_ridge(data, design, np.eye(len(design.terms)), self.inner_folds)
+        design = penalized_design(data, data.with_gaps(data.columns(self.covariates)))
+        return tuned_ridge(data, design, self.inner_folds)

@@ -38,9 +38,9 @@ class SplineCox(BuiltInLearner):
     inner_folds: InnerFolds = 5
 
     def fit(self, data: TransitionData) -> "Hazard":
-        from jssl.fitting.splines import spline_design, spline_penalty
-        from jssl.fitting.time_varying import fit_time_varying
+        from jssl.fitting.splines import fit_splines
 
-        design = spline_design(data, data.columns(self.covariates), self.n_knots)
-        penalty = spline_penalty(design, self.stiffness)
-        return fit_time_varying(data, design, penalty, self.n_intervals, self.inner_folds)
+        columns = data.with_gaps(data.columns(self.covariates))
+        return fit_splines(
+            data, columns, self.n_knots, self.stiffness, self.n_intervals, self.inner_folds
+        )

@@ -19,8 +19,7 @@ LIBRARIES = {kind: [learner()] for kind, learner in TYPES.items()} | {
     "time-varying spline": [PRESETS["default"]["spline"]],
     "ensemble": "default",
 }
-SLOW = ("weibull", "log_normal", "log_logistic")
-CASES = [(name, seed) for name in LIBRARIES for seed in range(1 if name in SLOW else 4)]
+CASES = [(name, seed) for name in LIBRARIES for seed in range(4)]
 
 
 @pytest.fixture(scope="module", params=CASES, ids=str)

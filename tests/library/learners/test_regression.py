@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import lifelines
 import numpy as np
 import pandas as pd
@@ -8,10 +10,11 @@ from sksurv.util import Surv
 import jssl.fitting.tuning
 from jssl.datasets import simulate_nonlinear, simulate_prostate
 from jssl.fitting.baseline import MAX_JUMPS
-from jssl.fitting.design import linear_design
+from jssl.fitting.design import linear_design, penalized_design
 from jssl.fitting.partial_likelihood import RiskSets
 from jssl.learners import (
     Cox,
+    External,
     LogLogistic,
     LogNormal,
     NelsonAalen,
@@ -53,7 +56,7 @@ def test_stratified_nelson_aalen_matches_lifelines_in_each_stratum(tied):
 
 def test_ridge_matches_scikit_survival(tied):
     data = transition_data(*tied, 12)
-    matrix = linear_design(data, data.columns()).matrix
+    matrix = penalized_design(data, data.columns()).matrix
     peer = CoxPHSurvivalAnalysis(alpha=20, ties="efron")
     peer.fit(matrix, Surv.from_arrays(data.event, data.time))
     assert Cox(ridge=20).fit(data).coefficients == pytest.approx(peer.coef_, abs=1e-6)
@@ -128,16 +131,35 @@ def test_splines_find_curves_and_ignore_an_absurd_laboratory_value():
         (LogLogistic, lifelines.LogLogisticAFTFitter),
     ],
 )
-def test_frozen_failure_time_models_predict_as_lifelines_does(learner, fitter):
+@pytest.mark.parametrize("registry", [False, True], ids=["ordinary", "entry and weights"])
+def test_failure_time_models_match_lifelines(learner, fitter, registry):
     cohort = simulate_prostate(300)
     X, times = cohort.X[NUMBERS], np.array([0.3, 12, 36])
-    X = (X - X.mean()) / X.std(ddof=0)  # lifelines stops where the centring leads it
-    expected = (
-        fitter().fit(X.join(cohort.y), "time", "status").predict_cumulative_hazard(X, times=times)
-    )
-    hazard = learner().fit(transition_data(X, cohort.y))
-    found = hazard.cumulative(np.ascontiguousarray(X), times)
-    assert found == pytest.approx(expected.T.values, rel=1e-4)
+    data, options = transition_data(X, cohort.y), {}
+    frame = pd.DataFrame(data.values, columns=NUMBERS).assign(time=data.time, event=data.event)
+    if registry:
+        row = np.arange(len(data))
+        data = replace(data, entry=data.time * (row % 4) / 8, weight=1.0 + row % 3)
+        frame = frame.assign(entry=data.entry, weight=data.weight)
+        options = {"entry_col": "entry", "weights_col": "weight"}
+    peer = fitter().fit(frame, "time", "event", fit_options={"ftol": 1e-15}, **options)
+    expected = peer.predict_cumulative_hazard(X, times=times).T.values
+    found = learner().fit(data).cumulative(np.ascontiguousarray(X), times)
+    assert found == pytest.approx(expected, rel=1e-4, abs=2e-5)  # lifelines stops a little short
+
+
+@pytest.mark.parametrize(
+    "learner", [Weibull(), LogNormal(), LogLogistic(), External(lifelines.WeibullAFTFitter())]
+)
+def test_failure_time_models_count_events_at_time_zero(learner):
+    cohort = simulate_prostate(200, censoring="none")
+    X, y = cohort.X[NUMBERS], cohort.y.assign(time=cohort.y.time * (np.arange(200) % 5 > 0))
+    data = transition_data(X, y)
+    hazard = learner.fit(data)
+    hazard.check([0, 0, 0])
+    risks = -np.expm1(-hazard.cumulative(data.values, np.array([0.0, 36]))).mean(axis=0)
+    assert risks[0] == pytest.approx(0.2, abs=0.01)
+    assert risks[1] == pytest.approx((y.time <= 36).mean(), abs=0.04)
 
 
 def test_time_varying_effects_follow_crossing_hazards():
