@@ -78,6 +78,18 @@ class Column:
             highest=distinct[::-1][:_ENDS].tolist(),
         )
 
+    @property
+    def distinct(self) -> int:
+        return self.spread.distinct if self.has_numbers else len(self.distinct_text)
+
+    @property
+    def filled(self) -> int:
+        return self.spread.count if self.has_numbers else len(self.text)
+
+    @property
+    def is_constant(self) -> bool:
+        return self.kind != "date" and self.distinct == 1 and self.filled == len(self)
+
     @cached_property
     def text(self) -> pa.Array:
         """The cells that are not gaps."""

@@ -10,6 +10,7 @@ Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf
 
 # Encodes a level that has no estimate of its own. A model averages its answer over the levels.
 AVERAGE_LEVEL = -1.0
+LONGEST_LABEL = 200
 
 _TYPE_SYNONYMS = {"number": "numeric", "category": "categorical", "factor": "categorical"}
 
@@ -17,7 +18,9 @@ _TYPE_SYNONYMS = {"number": "numeric", "category": "categorical", "factor": "cat
 class _Declared(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    label: str | None = Field(default=None, max_length=200, description="What a form calls it.")
+    label: str | None = Field(
+        default=None, max_length=LONGEST_LABEL, description="What a form calls it."
+    )
     unit: str | None = Field(default=None, max_length=50)
     minimum: Number | None = Field(default=None, description="A patient below this is refused.")
     maximum: Number | None = Field(default=None, description="A patient above this is refused.")
@@ -34,7 +37,14 @@ class _Declared(BaseModel):
 
 
 class CovariateOverride(_Declared):
-    """What the cohort cannot tell about a covariate."""
+    """What the cohort cannot tell about a covariate.
+
+    Examples
+    --------
+    >>> from jssl.covariates import CovariateOverride
+    >>> CovariateOverride(type="factor", allow_new_levels=True).type
+    'categorical'
+    """
 
     type: Literal["numeric", "categorical"] | None = Field(
         default=None, description="`categorical` makes levels of numeric codes."
@@ -47,7 +57,18 @@ class CovariateOverride(_Declared):
 
 
 class Covariate(_Declared):
-    """`minimum` and `maximum` are what is allowed; `training_range` is what was seen."""
+    """One covariate of a model.
+
+    `minimum` and `maximum` are what is allowed; `training_range` is what was seen. `level_counts`
+    has the patients of each level, and is None in a model of format 1.
+
+    Examples
+    --------
+    >>> from jssl.covariates import CovariateSchema
+    >>> (sex,) = CovariateSchema.infer({"sex": ["M", "F", "M"]})[0].covariates
+    >>> sex.type, sex.levels, sex.level_counts
+    ('categorical', ('F', 'M'), (1, 2))
+    """
 
     name: str
     levels: tuple[str, ...] | None = Field(default=None, min_length=1)
@@ -72,6 +93,7 @@ class Covariate(_Declared):
 
     @property
     def type(self) -> Literal["numeric", "boolean", "categorical"]:
+        """A boolean is a factor whose levels are false and true."""
         if self.levels is None:
             return "numeric"
         return "boolean" if self.levels == ("false", "true") else "categorical"

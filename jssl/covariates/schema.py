@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from jssl.covariates.covariate import Covariate, CovariateOverride
+from jssl.covariates.column import Column
+from jssl.covariates.covariate import Covariate
 from jssl.covariates.disclosure import SMALLEST_COUNT, with_lone_levels
 from jssl.covariates.encoding import Encoder, Patients
-from jssl.covariates.inference import infer_covariate
+from jssl.covariates.inference import infer_covariates
 from jssl.covariates.json_schema import patient_schema
+from jssl.covariates.request import Overrides, arrange, first_fault, parse_overrides
 from jssl.covariates.usable import usable_columns
-from jssl.errors import DataError, Problem
-from jssl.tables.cells import listing, suggestion
+from jssl.errors import DataError
+from jssl.tables.cells import listing
 from jssl.tables.columns import as_frame, has_names, require_columns, row_problems
-
-Overrides = Mapping[str, CovariateOverride | Mapping[str, Any]]
 
 
 class _Stored(BaseModel):
@@ -32,7 +32,25 @@ class _Stored(BaseModel):
 
 @dataclass(frozen=True)
 class CovariateSchema:
-    """`sets` runs from the richest down. `array_columns` names the columns of a bare array."""
+    """The covariates of a model, and how new patients become rows of numbers.
+
+    Attributes
+    ----------
+    covariates : tuple of Covariate
+    sets : dict of name to tuple of str
+        From the richest down.
+    array_columns : tuple of str or None
+        The names of the columns of a bare array, if their order is known.
+    smallest_count : int
+        See `withholding`. It is not stored.
+
+    Examples
+    --------
+    >>> from jssl.covariates import CovariateSchema
+    >>> schema, warnings = CovariateSchema.infer({"age": [50, 61, 70], "sex": ["M", "F", "M"]})
+    >>> schema.encode({"age": 55, "sex": "f"}).values.tolist()
+    [[55.0, 0.0]]
+    """
 
     covariates: tuple[Covariate, ...]
     sets: dict[str, tuple[str, ...]]
@@ -48,39 +66,42 @@ class CovariateSchema:
         sets: Mapping[str, Sequence[str]] | None = None,
         overrides: Overrides | None = None,
     ) -> tuple[Self, list[str]]:
-        """Learn the schema from a training cohort. Returns it with any warnings."""
-        frame = as_frame(X)
-        declared = _parse_overrides(overrides or {})
-        require_columns(frame, declared)
-        warnings: list[str] = []
-        if covariates is None and not sets:
-            typed = [name for name, override in declared.items() if override.type]
-            usable, warnings = usable_columns(frame, typed) if has_names(X) else (list(frame), [])
-            covariates = [name for name in frame.columns if name in usable or name in typed]
-        names, ordered_sets = _arrange(covariates, sets)
-        require_columns(frame, names)
-        if unused := [name for name in declared if name not in names]:
-            warnings.append(f"The overrides for {listing(unused)} apply to no covariate.")
+        """Learn the schema from a training cohort. Returns it with any warnings.
 
-        inferred, problems = [], []
-        for name in names:
-            try:
-                covariate, notes = infer_covariate(
-                    frame[name], declared.get(name, CovariateOverride())
-                )
-            except DataError as error:
-                problems += error.problems
-            else:
-                inferred.append(covariate)
-                warnings += notes
-        if problems:
-            raise DataError(problems)
+        This knows no outcome, so it finds no leak: `jssl.study.choose_covariates` does.
+
+        Parameters
+        ----------
+        X : table or array of shape (n, p)
+        covariates : list of str, optional
+            By default every usable column, or those of `sets`.
+        sets : dict of name to list of str, optional
+        overrides : dict of column to CovariateOverride or dict, optional
+
+        Raises
+        ------
+        DataError
+            If a column is absent or cannot be a covariate.
+        """
+        frame = as_frame(X)
+        declared = parse_overrides(overrides, frame)
+        left_out: list[str] = []
+        if covariates is None and not sets:
+            typed = {name for name, override in declared.items() if override.type}
+            usable, left_out = usable_columns(frame, typed) if has_names(X) else (list(frame), [])
+            wanted = typed.union(usable)
+            covariates = [name for name in frame.columns if name in wanted]
+        names, ordered_sets = arrange(covariates, sets)
+        require_columns(frame, names)
+        columns = [Column(frame[name]) for name in names]
+        inferred, warnings = infer_covariates(columns, declared, np.arange(len(frame)))
         order_is_known = not has_names(X) or names == list(frame.columns)
         array_columns = tuple(frame.columns) if order_is_known else None
-        return cls(tuple(inferred), ordered_sets, array_columns), warnings
+        return cls(inferred, ordered_sets, array_columns), left_out + warnings
 
     @property
     def names(self) -> list[str]:
+        """The covariates' names, in the order of the columns of encoded values."""
         return [covariate.name for covariate in self.covariates]
 
     @cached_property
@@ -93,14 +114,34 @@ class CovariateSchema:
         require_columns(frame, self.names)
         values = self._encoder.read_frame(frame)
         problems = []
-        for field, column in zip(self._encoder.fields, values.T, strict=True):
-            problems += row_problems(np.isinf(column), field.name, f"This must be {field.allowed}.")
+        is_unreadable = np.isinf(values)
+        for position in np.flatnonzero(is_unreadable.any(axis=0)):
+            field = self._encoder.fields[position]
+            message = f"This must be {field.allowed}."
+            problems += row_problems(is_unreadable[:, position], field.name, message)
         if problems:
             raise DataError(problems)
         return values
 
     def encode(self, X: Any, lenient: bool = False) -> Patients:
-        """Encode a table, whose other columns are ignored, or patients given as dictionaries."""
+        """Encode a table, whose other columns are ignored, or patients given as dictionaries.
+
+        Parameters
+        ----------
+        X : table, array of shape (n, p), dict, or list of dict
+        lenient : bool
+            Give any new level the average and impute any gap, as for a held-out fold.
+
+        Returns
+        -------
+        Patients
+            A bad patient is among its `problems`, and spoils no other.
+
+        Raises
+        ------
+        DataError
+            If a table has the columns of no covariate set.
+        """
         if isinstance(X, pd.Series):
             X = X.to_frame().T
         elif isinstance(X, dict) and not any(np.ndim(cell) for cell in X.values()):
@@ -124,6 +165,7 @@ class CovariateSchema:
         require_columns(frame, fewest)
 
     def covariate_set(self, name: str) -> tuple[str, ...]:
+        """The covariates of one set. Raises DataError if there is no such set."""
         if name not in self.sets:
             raise DataError(f"There is no covariate set {name!r}. There are {listing(self.sets)}.")
         return self.sets[name]
@@ -165,6 +207,7 @@ class CovariateSchema:
         return replace(self, covariates=covariates, smallest_count=smallest_count)
 
     def to_dict(self) -> dict[str, Any]:
+        """The schema as JSON, for an artifact. It has true ranges and every level."""
         sets = [(name, list(names)) for name, names in self.sets.items()]
         stored = _Stored(
             covariates=list(self.covariates), sets=sets, array_columns=self.array_columns
@@ -173,62 +216,12 @@ class CovariateSchema:
 
     @classmethod
     def from_dict(cls, description: Any) -> Self:
+        """The inverse of `to_dict`. Raises DataError if the description is damaged."""
         try:
             stored = _Stored.model_validate(description)
         except ValidationError as error:
-            raise DataError(f"The covariate schema is damaged: {_first_fault(error)}") from None
-        _, sets = _arrange([covariate.name for covariate in stored.covariates], dict(stored.sets))
+            raise DataError(f"The covariate schema is damaged: {first_fault(error)}") from None
+        _, sets = arrange([covariate.name for covariate in stored.covariates], dict(stored.sets))
         if list(sets) != [name for name, _ in stored.sets]:
             raise DataError("The covariate schema is damaged: its sets are out of order.")
         return cls(tuple(stored.covariates), sets, stored.array_columns)
-
-
-def _first_fault(error: ValidationError) -> str:
-    fault = error.errors()[0]
-    return f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}".removeprefix(": ")
-
-
-def _parse_overrides(overrides: Overrides) -> dict[str, CovariateOverride]:
-    parsed = {}
-    for name, override in overrides.items():
-        try:
-            parsed[str(name)] = CovariateOverride.model_validate(override)
-        except ValidationError as error:
-            raise DataError(f"The override is invalid: {_first_fault(error)}", str(name)) from None
-    return parsed
-
-
-def _arrange(
-    covariates: Sequence[str] | None, sets: Mapping[str, Sequence[str]] | None
-) -> tuple[list[str], dict[str, tuple[str, ...]]]:
-    """Every covariate's name, and the sets from the richest down."""
-    if not sets:
-        names = _distinct(covariates if covariates is not None else [], "the covariates")
-        return names, {"all": tuple(names)}
-    members = {name: _distinct(names, f"the set {name!r}") for name, names in sets.items()}
-    if len({frozenset(names) for names in members.values()}) < len(members):
-        raise DataError("Two covariate sets have the same covariates. Remove one.")
-    in_sets = list(dict.fromkeys(name for names in members.values() for name in names))
-    names = in_sets if covariates is None else _distinct(covariates, "the covariates")
-    if stray := set(names) ^ set(in_sets):
-        raise DataError(
-            Problem(
-                "The covariates and the covariate sets must name the same columns."
-                f"{suggestion(name, stray - {name})} The sets alone are enough.",
-                name,
-            )
-            for name in sorted(stray)
-        )
-    richest_first = sorted(members, key=lambda name: -len(members[name]))
-    return names, {name: tuple(members[name]) for name in richest_first}
-
-
-def _distinct(names: Sequence[str], where: str) -> list[str]:
-    if isinstance(names, str):
-        raise DataError(f"Give {where} as a list of column names.")
-    seen: dict[str, None] = {}
-    for name in map(str, names):
-        if name in seen:
-            raise DataError(f"This column is listed twice in {where}.", name)
-        seen[name] = None
-    return list(seen)

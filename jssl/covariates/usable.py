@@ -2,73 +2,90 @@
 
 import re
 from collections.abc import Iterable
+from itertools import islice
 
-import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from jssl.covariates.alike import ColumnWarnings
+from jssl.covariates.column import Column, columns_of
+from jssl.covariates.identifiers import has_identifier_name, has_numbering_name, is_numbering
 from jssl.tables.cells import NUMBER
-from jssl.tables.columns import MOST_LEVELS, Kind, as_frame, as_numbers, as_text, kind_of, matches
+from jssl.tables.columns import MOST_LEVELS, matches
 
-_MOST_LEVELS_BY_DEFAULT = 64
+LIKE_AN_IDENTIFIER = "it looks like an identifier"
+
+_MANY_LEVELS = 64
+_ROWS_FOR_EACH_OF_MANY = 5
 _LONGEST_LEVEL = 200
-# A run of whole numbers this long is no age, score or calendar year.
-_LONGEST_REAL_RUN = 120
-
-_ROW_NUMBER_NAME = re.compile(r"|unnamed: ?\d+|\.\.\.\d+|x|v1|__index_level_\d+__")
-_IDENTIFIER_WORDS = {"id", "pid", "uid", "eid", "mrn", "ssn", "cpr", "pnr", "identifier", "seqn"}
-_NUMBERING_WORDS = {"patient", "pat", "pt", "subject", "subj", "person", "participant", "case"} | {
-    *("record", "study", "row", "rownames", "obs", "index", "serial", "no", "nr", "num", "number")
-}
-_JOINED_IDENTIFIER = re.compile(rf"u?({'|'.join(sorted(_NUMBERING_WORDS))})(id|no|nr|num|number)")
 
 
 def usable_columns(frame: pd.DataFrame, exclude: Iterable[str] = ()) -> tuple[list[str], list[str]]:
-    """The default covariates, and a warning for each column left out.
+    """The columns that can be covariates, whatever the outcome, and warnings about the others.
 
     A column of numbers with some bad cells stays in, so that training names those rows.
+
+    Parameters
+    ----------
+    frame : DataFrame
+    exclude : list of str
+        Columns to pass over without a warning.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from jssl.covariates import usable_columns
+    >>> usable_columns(pd.DataFrame({"id": [1, 2, 3], "age": [50, 61, 70]}))[0]
+    ['age']
     """
-    frame, excluded = as_frame(frame), set(exclude)
-    names, warnings = [], []
-    for name in frame.columns:
-        if name in excluded:
-            continue
-        if reason := reason_to_leave_out(frame[name], kind_of(frame[name])):
-            warnings.append(f"Column {name!r} is left out of the covariates: {reason}.")
-        else:
-            names.append(name)
-    return names, warnings
+    excluded = set(exclude)
+    columns = [column for name, column in columns_of(frame).items() if name not in excluded]
+    reasons = reasons_to_leave_out(columns)
+    return [c.name for c in columns if c.name not in reasons], left_out_warnings(reasons)
 
 
-def reason_to_leave_out(column: pd.Series, kind: Kind) -> str | None:
+def reasons_to_leave_out(columns: Iterable[Column]) -> dict[str, str]:
+    return {column.name: reason for column in columns if (reason := reason_to_leave_out(column))}
+
+
+def left_out_warnings(reasons: dict[str, str]) -> list[str]:
+    warnings = ColumnWarnings()
+    for name, reason in reasons.items():
+        kind = re.sub(r"\d+", "", reason)
+        warnings.add(kind, name, f"Column {name!r} is left out of the covariates: {reason}.")
+    return warnings.texts()
+
+
+def reason_to_leave_out(column: Column) -> str | None:
     """Why the column is no covariate unless it is asked for."""
-    if kind in ("numeric", "mixed"):
-        return "it looks like an identifier or a row number" if _is_numbering(column) else None
-    if kind in ("empty", "date"):
-        return reason_to_refuse(column, kind)
-    text = as_text(column).drop_null()
-    distinct = len(text.unique())
-    is_named_so = _has_identifier_name(column) and 2 * distinct >= len(text)
-    if is_named_so or (distinct > 8 and 2 * distinct > len(text)):
-        reason = "it looks like an identifier or free text"
-    elif _MOST_LEVELS_BY_DEFAULT < distinct <= MOST_LEVELS:
-        reason = f"it has {distinct} different values; list it in the covariates to use them all"
+    if column.has_numbers:
+        return f"{LIKE_AN_IDENTIFIER} or a row number" if is_numbering(column) else None
+    if column.kind in ("empty", "date"):
+        return reason_to_refuse(column)
+    rows, distinct = len(column.text), len(column.distinct_text)
+    is_named_so = has_identifier_name(column.name) and 2 * distinct >= rows
+    if is_named_so or (distinct > 8 and 2 * distinct > rows):
+        reason = f"{LIKE_AN_IDENTIFIER} or free text"
+    elif max(_MANY_LEVELS, rows / _ROWS_FOR_EACH_OF_MANY) < distinct <= MOST_LEVELS:
+        reason = (
+            f"it has {distinct} different values, with few rows each; list it in the covariates "
+            "to use them all"
+        )
     else:
-        reason = reason_to_refuse(column, kind) or ""
-    if reason and not is_named_so and matches(text, NUMBER).all():
+        reason = reason_to_refuse(column) or ""
+    if reason and not is_named_so and matches(column.distinct_text, NUMBER).all():
         reason += "; if its digits are a measurement, declare it numeric"
     return reason or None
 
 
-def reason_to_refuse(column: pd.Series, kind: Kind) -> str | None:
+def reason_to_refuse(column: Column) -> str | None:
     """Why the column cannot give levels. A model stores them, so none may name a person."""
-    if kind == "empty":
+    if column.kind == "empty":
         return "it is empty"
-    if kind == "date":
+    if column.kind == "date":
         return "it holds dates; derive a number from them, such as an age or a year"
-    text = as_text(column).drop_null()
-    distinct = text.unique()
-    if len(distinct) > 4 and len(distinct) > 0.9 * len(text):
+    distinct = column.distinct_text
+    if len(distinct) > 4 and len(distinct) > 0.9 * len(column.text):
         return "nearly every row has its own value, as with an identifier or free text"
     if len(distinct) > MOST_LEVELS:
         return f"it has {len(distinct)} different values, and {MOST_LEVELS} levels is the limit"
@@ -78,51 +95,13 @@ def reason_to_refuse(column: pd.Series, kind: Kind) -> str | None:
 
 
 def identifier_columns(frame: pd.DataFrame) -> list[str]:
-    """The columns that tell patients apart: by their names, or else distinct text that leads."""
-    named = [
-        str(name)
-        for name, column in frame.items()
-        if _has_identifier_name(column) or _has_numbering_name(column)
-    ]
+    """The columns that tell patients apart: by their names, or else by their values."""
+    names = [str(name) for name in frame.columns]
+    named = [name for name in names if has_identifier_name(name) or has_numbering_name(name)]
     if named or frame.empty:
         return named
-    first = frame.iloc[:, 0]
-    is_distinct_text = kind_of(first) == "categorical" and first.is_unique
-    return [str(first.name)] if is_distinct_text or _is_numbering(first) else []
-
-
-def _has_numbering_name(column: pd.Series) -> bool:
-    return bool(_words(column)) and set(_words(column)) <= _NUMBERING_WORDS
-
-
-def _words(column: pd.Series) -> list[str]:
-    return re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", str(column.name)).lower())
-
-
-def _has_identifier_name(column: pd.Series) -> bool:
-    return any(
-        word in _IDENTIFIER_WORDS or _JOINED_IDENTIFIER.fullmatch(word) for word in _words(column)
-    )
-
-
-def _is_numbering(column: pd.Series) -> bool:
-    """Distinct values alone prove nothing: in a small cohort, ages are distinct too."""
-    numbers = as_numbers(column)[0]
-    numbers = numbers[~np.isnan(numbers)]
-    if len(numbers) < 2 or (numbers != np.round(numbers)).any():
-        return False
-    distinct = len(np.unique(numbers))
-    if _has_identifier_name(column):
-        return distinct > 2 and (2 * distinct >= len(numbers) or distinct > _LONGEST_REAL_RUN)
-    if distinct < len(numbers):
-        return False
-    name = str(column.name).lower()
-    is_run = np.ptp(numbers) + 1 == distinct
-    counts_rows = is_run and numbers.min() in (0, 1)
-    if _ROW_NUMBER_NAME.fullmatch(name):
-        return counts_rows or name not in ("x", "v1")
-    if _has_numbering_name(column):
-        return counts_rows or distinct >= 10
-    if "age" in _words(column):
-        return False
-    return (counts_rows and distinct >= 30) or (is_run and distinct > _LONGEST_REAL_RUN)
+    columns = list(columns_of(frame).values())
+    if columns[0].kind == "categorical" and columns[0].series.is_unique:
+        return names[:1]
+    numbered = (c.name for c in columns if c.series.dtype.kind in "iuf" and is_numbering(c))
+    return list(islice(numbered, 1))

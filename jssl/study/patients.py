@@ -14,6 +14,7 @@ from jssl.outcome import Outcome, OutcomeSpec
 from jssl.outcome.parser import OutcomeReader, outcome_table
 from jssl.study.conditions import parse_conditions, rows_meeting
 from jssl.study.design import sampling_weights, stated_groups
+from jssl.study.entry import unstated_entry
 from jssl.tables.columns import as_frame, has_names, require_columns
 
 # Outcomes are seldom missing at random, so past this share the rest may not speak for all.
@@ -42,6 +43,8 @@ class Study:
         What each number in `outcome.group` stands for.
     design_columns, filter_columns : tuple of str
         The columns that `groups` and `weights` name, and those that `rows` names.
+    incomplete : int
+        How many rows `drop_incomplete` dropped.
 
     Examples
     --------
@@ -59,6 +62,7 @@ class Study:
     group_names: np.ndarray | None = None
     design_columns: tuple[str, ...] = ()
     filter_columns: tuple[str, ...] = ()
+    incomplete: int = 0
 
 
 def select_patients(
@@ -125,6 +129,8 @@ def select_patients(
     if weights is not None:
         weight = selection.read(sampling_weights, weights, "weights")
         parsed = replace(parsed, weight=weight if np.ptp(weight) else None)  # scale means nothing
+    if spec.delayed_entry is None:
+        findings += unstated_entry(selection.tables, selection.kept, parsed)
     group_names = None
     if groups is not None:
         group, group_names = selection.read(stated_groups, groups, "groups")
@@ -138,6 +144,7 @@ def select_patients(
         group_names,
         tuple(name for name in (groups, weights) if isinstance(name, str)),
         tuple(conditions),
+        eligible - len(selection.kept),
     )
 
 
@@ -157,7 +164,7 @@ class _Selection:
     """The rows kept so far. A dropped row is counted under the first reason that applies."""
 
     def __init__(self, tables: list[pd.DataFrame]) -> None:
-        self._tables, self.total = tables, len(tables[0])
+        self.tables, self.total = tables, len(tables[0])
         self.kept = np.arange(self.total)
         self.dropped: list[dict[str, Any]] = []
 
@@ -172,7 +179,7 @@ class _Selection:
         return whole if len(self.kept) == self.total else whole.take(self.kept)
 
     def table_with(self, name: str) -> pd.DataFrame:
-        table = next((table for table in self._tables if name in table), self._tables[0])
+        table = next((table for table in self.tables if name in table), self.tables[0])
         require_columns(table, [name])
         return table
 
