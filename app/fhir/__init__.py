@@ -1,1 +1,4 @@
-"""Predicted risks as FHIR R4 `RiskAssessment` resources, for record systems."""
+"""FHIR R4: a patient's values read from a record, and risks as `RiskAssessment` resources.
+
+It knows nothing of requests or of the registry. Predictions and CDS Hooks build on it.
+"""

@@ -1,16 +1,15 @@
-"""A prediction request's answer as a Bundle of RiskAssessments."""
+"""Predicted risks as a Bundle of RiskAssessments."""
 
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import UTC, date, datetime
 
-from app.fhir.periods import calendar_unit, parse_index_date, period_end
-from app.predictions.schemas import PredictionRequest
-from app.predictions.service import Json, predict
-from app.registry.tables import ModelVersion
+from app.fhir.elements import Json
+from app.fhir.periods import period_end
 from jssl.errors import DataError
-from jssl.model import RiskModel
+from jssl.presentation import Presentation
 
 _REFERENCE = re.compile(
     r"(https?://[!-~]+/)?(Patient|Group)/[A-Za-z0-9.-]{1,64}(/_history/[A-Za-z0-9.-]{1,64})?"
@@ -23,52 +22,44 @@ _TEST_DATA = {
 }
 
 
-def assess(version: ModelVersion, model: RiskModel, request: PredictionRequest) -> Json:
-    unit = calendar_unit(model.time_unit)
-    subjects, starts = _subjects(request), _index_dates(request, unit)
-    request = request.model_copy(update={"times": request.times or [model.horizon]})
-    reply = predict(version, model, request, "risk")
-    now = datetime.now(UTC).isoformat(timespec="seconds")
-    resources = [
-        _assessment(reply, prediction, subject, now)
-        | {"prediction": list(_risks(prediction, reply["times"], start, unit))}
-        for prediction, subject, start in zip(reply["predictions"], subjects, starts, strict=True)
-    ]
-    entries = [{"fullUrl": uuid.uuid4().urn, "resource": resource} for resource in resources]
-    return {"resourceType": "Bundle", "type": "collection", "timestamp": now, "entry": entries}
+@dataclass(frozen=True)
+class Case:
+    """What FHIR needs of a patient besides the prediction. `start` is the date of time 0."""
+
+    subject: str
+    start: date
+    event_free_at: float = 0
+    basis: Sequence[str] = ()
 
 
-def _subjects(request: PredictionRequest) -> list[str]:
-    # One subject is never spread over several patients: it would file their risks in one record.
-    given = [request.subject] if isinstance(request.subject, str) else request.subject
-    subjects = _one_each(given, request, "subject", "Patient/123")
-    for row, subject in enumerate(subjects, 1):
-        if not _REFERENCE.fullmatch(subject):
-            remedy = "Give a reference to a Patient or Group, such as Patient/123."
-            raise DataError(remedy, "subject", row)
-    return subjects
+def checked_subject(subject: str | None, row: int) -> str:
+    if subject is None or not _REFERENCE.fullmatch(subject):
+        remedy = "Give a reference to a Patient or Group, such as Patient/123."
+        raise DataError(remedy, "subject", row)
+    return subject
 
 
-def _index_dates(request: PredictionRequest, unit: str) -> list[date]:
-    given = request.index_date
-    texts = [given] * len(request.patients) if isinstance(given, str) else given
-    rows = enumerate(_one_each(texts, request, "index_date", "2026-01-31"), 1)
-    return [parse_index_date(text, unit, row) for row, text in rows]
+def assessment_entries(
+    reply: Json, cases: Sequence[Case], unit: str, presentation: Presentation
+) -> list[Json]:
+    """From the plain reply of predict/risk. `unit` is the calendar unit of its times."""
+    now, entries = _now(), []
+    for prediction, case in zip(reply["predictions"], cases, strict=True):
+        risks = list(_risks(prediction, reply["times"], case, unit, presentation))
+        resource = _assessment(reply, prediction, case, now) | {"prediction": risks}
+        entries.append({"fullUrl": uuid.uuid4().urn, "resource": resource})
+    return entries
 
 
-def _one_each(
-    values: list[str] | None, request: PredictionRequest, field: str, example: str
-) -> list[str]:
-    if values is None or len(values) != len(request.patients):
-        raise DataError(
-            f"FHIR needs one `{field}`, such as {example}, for each patient: the request has "
-            f"{len(values or ())} for {len(request.patients)}.",
-            field,
-        )
-    return values
+def collection(entries: list[Json]) -> Json:
+    return {"resourceType": "Bundle", "type": "collection", "timestamp": _now(), "entry": entries}
 
 
-def _assessment(reply: Json, prediction: Json, subject: str, now: str) -> Json:
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def _assessment(reply: Json, prediction: Json, case: Case, now: str) -> Json:
     method = (
         f"jssl model {reply['model']}, version {reply['version']}, "
         f"covariate set {prediction['covariate_set']}"
@@ -77,9 +68,11 @@ def _assessment(reply: Json, prediction: Json, subject: str, now: str) -> Json:
         "resourceType": "RiskAssessment",
         "status": "final",
         "method": {"text": method},
-        "subject": {"reference": subject},
+        "subject": {"reference": case.subject},
         "occurrenceDateTime": now,
     }
+    if case.basis:
+        resource["basis"] = [{"reference": reference} for reference in case.basis]
     notes = list(prediction["warnings"])
     if "notice" in reply:
         resource["meta"] = {"security": [_TEST_DATA]}
@@ -89,25 +82,48 @@ def _assessment(reply: Json, prediction: Json, subject: str, now: str) -> Json:
     return resource
 
 
-def _risks(prediction: Json, times: list[float], start: date, unit: str) -> Iterator[Json]:
-    ends = [period_end(start, time, unit) for time in times]
-    for cause, risks in prediction["risk"].items():
-        for column, (time, end) in enumerate(zip(times, ends, strict=True)):
-            yield {
-                "outcome": {"text": cause},
-                "probabilityDecimal": _percentage(risks[column]),
-                "whenPeriod": {"start": start.isoformat(), "end": end.isoformat()},
-                "rationale": _rationale(prediction, cause, column, time, unit),
-            }
+def _risks(
+    prediction: Json, times: list[float], case: Case, unit: str, presentation: Presentation
+) -> Iterator[Json]:
+    for kind in ("risk", "overall"):
+        for cause, risks in prediction.get(kind, {}).items():
+            outcome = _outcome(prediction, kind, cause, presentation)
+            for column, time in enumerate(times):
+                ends = (min(case.event_free_at, time), time)
+                start, end = (period_end(case.start, at, unit).isoformat() for at in ends)
+                span = presentation.time_label(time, f"{unit}s")
+                if case.event_free_at:
+                    so_far = presentation.time_label(case.event_free_at, f"{unit}s")
+                    span += f", if event-free at {so_far}"
+                yield {
+                    "outcome": outcome,
+                    "probabilityDecimal": _percentage(risks[column]),
+                    "whenPeriod": {"start": start, "end": end},
+                    "rationale": _rationale(prediction, kind, cause, column, span, presentation),
+                }
 
 
-def _rationale(prediction: Json, cause: str, column: int, time: float, unit: str) -> str:
+def _outcome(prediction: Json, kind: str, cause: str, presentation: Presentation) -> Json:
+    """Only the overall risk has the terminal cause's code, lest a reader take the smaller one."""
+    shown = presentation.cause(cause)
+    label = shown.label or cause
+    if kind == "risk" and cause in prediction.get("overall", ()):
+        return {"text": f"{label}, as the first event"}
+    outcome: Json = {"text": f"{label}, overall" if kind == "overall" else label}
+    if shown.coding:
+        outcome["coding"] = [shown.coding.model_dump(exclude_none=True)]
+    return outcome
+
+
+def _rationale(
+    prediction: Json, kind: str, cause: str, column: int, span: str, presentation: Presentation
+) -> str:
     """R4 has no element for a competing event or an interval, so they go in words."""
-    text = f"Risk within {time:.10g} {unit}{'' if time == 1 else 's'}"
-    if others := [other for other in prediction["risk"] if other != cause]:
-        text += f", before {' or '.join(others)}"
+    text = f"Risk within {span}"
+    if others := [presentation.cause(x).label or x for x in prediction["risk"] if x != cause]:
+        text += f", {'before or after' if kind == 'overall' else 'before'} {' or '.join(others)}"
     if limits := prediction.get("intervals"):
-        lower, upper = (_percentage(limits[end]["risk"][cause][column]) for end in limits)
+        lower, upper = (_percentage(limits[end][kind][cause][column]) for end in limits)
         text += f"; 95% bootstrap interval {lower:.2f}% to {upper:.2f}%"
     return f"{text}."
 

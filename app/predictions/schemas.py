@@ -1,6 +1,6 @@
 """The replies here only document: building them through pydantic would double a request's cost."""
 
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, InstanceOf, WithJsonSchema
 
@@ -19,14 +19,32 @@ _EXAMPLE: Any = {
 }
 
 
-class PredictionRequest(RequestBody):
-    model_config = ConfigDict(strict=True, json_schema_extra={"examples": [_EXAMPLE]})
+class BundleBody(BaseModel):
+    """One patient's record, as a FHIR R4 Bundle. The version's `presentation` must map it."""
+
+    resourceType: Literal["Bundle"] | None = None
+
+
+class PatientsRequest(RequestBody):
+    model_config = ConfigDict(strict=True)
 
     patients: list[Patient] = Field(
-        min_length=1, description="Each as the version's `schema` says."
+        min_length=1,
+        fail_fast=True,
+        description="Each as the version's `schema` says. A number may be `{value, unit}`.",
     )
+
+
+class PredictionRequest(PatientsRequest):
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
+
     times: Annotated[list[float], Field(min_length=1)] | None = Field(
         None, description="By default, 101 times from 0 to the horizon."
+    )
+    event_free_at: float | list[float] | None = Field(
+        None,
+        description="Predicts given no event up to this time, for all patients or for each. "
+        "`times` still count from time 0.",
     )
     intervals: bool | None = Field(
         None, description="By default, given if the version was trained with `bootstrap`."
@@ -42,6 +60,12 @@ class PredictionRequest(RequestBody):
 class Risks(BaseModel):
     risk: dict[str, Curve] = Field(description="Of each cause, before any of the others.")
     event_free: Curve
+    overall: dict[str, Curve] | None = Field(
+        None, description="Of the terminal cause, first or not, if the version has one."
+    )
+    after: dict[str, dict[str, Curve]] | None = Field(
+        None, description="For each other cause: the chance of it, and then of the terminal one."
+    )
 
 
 class Censoring(BaseModel):
@@ -59,9 +83,30 @@ class Intervals(BaseModel, Generic[Curves]):
     upper: Curves
 
 
+class UsedValue(BaseModel):
+    covariate: str
+    value: float | str = Field(description="In the model's unit, or the model's level.")
+    recorded: str | None = Field(description="What the record said, if that differs.")
+    date: str | None
+    reference: str | None
+    remarks: list[str]
+
+
+class MissingValue(BaseModel):
+    covariate: str
+    reason: str
+
+
+class RecordReply(BaseModel):
+    subject: str | None
+    used: list[UsedValue]
+    missing: list[MissingValue]
+
+
 class _Prediction(BaseModel):
     covariate_set: str = Field(description="The set of covariates that made this prediction.")
     warnings: list[str]
+    record: RecordReply | None = Field(None, description="Given if the patient was a Bundle.")
 
 
 class RiskPrediction(_Prediction, Risks):
@@ -81,5 +126,6 @@ class PredictionReply(BaseModel, Generic[Curves]):
     version: int
     times: list[float]
     time_unit: str | None
+    event_free_at: float | list[float] | None = None
     predictions: list[Curves] = Field(description="One for each patient, in the order sent.")
     notice: str | None = Field(None, description="Given if the version has the tag `simulated`.")

@@ -15,6 +15,11 @@ ModelName = Annotated[str, Path(examples=[EXAMPLE_NAME])]
 VersionRef = Annotated[
     str, Path(description="A number, an alias or `latest`.", examples=[EXAMPLE_ALIAS])
 ]
+# The same, for the OpenAPI entry of a route that reads its own input.
+VERSION_PARAMETERS = [
+    {"name": name, "in": "path", "required": True, "schema": {"type": "string", "examples": [x]}}
+    for name, x in [("name", EXAMPLE_NAME), ("ref", EXAMPLE_ALIAS)]
+]
 
 
 def _version(name: ModelName, ref: VersionRef, services: ServicesDep) -> ModelVersion:

@@ -1,15 +1,23 @@
 from typing import Annotated, Any
 
 import sqlalchemy as sa
-from fastapi import Path, Query, Response, UploadFile
+from fastapi import Form, Path, Query, Response, UploadFile
 
 from app.auth.roles import Role
 from app.http.paging import Page, PagingDep
 from app.http.routing import ActorDep, ServicesDep, guarded_router, requires
-from app.http.schemas import EXAMPLE_ALIAS, EXAMPLE_NAME, NAME_PATTERN
-from app.registry import service
+from app.http.schemas import EXAMPLE_ALIAS, EXAMPLE_NAME, NAME_PATTERN, Name
+from app.registry import editing, service
 from app.registry.aliases import move_alias
 from app.registry.dependencies import VERSION_PATH, ModelName, VersionDep, VersionRef
+from app.registry.describing import (
+    complete,
+    describe_model,
+    describe_version,
+    describe_versions,
+    withholding_for,
+)
+from app.registry.form import patient_schema
 from app.registry.importing import import_artifact
 from app.registry.schemas import (
     AliasMoveReply,
@@ -22,6 +30,7 @@ from app.registry.schemas import (
 )
 from app.registry.store import LATEST, find_version
 from app.registry.tables import AliasMove, ModelVersion
+from app.storage.files import sha256
 
 router = guarded_router("Registry")
 
@@ -34,7 +43,7 @@ AliasName = Annotated[str, Path(examples=[EXAMPLE_ALIAS])]
 def list_models(services: ServicesDep, paging: PagingDep) -> Any:
     with services.database.read() as session:
         page = paging.of_rows(session, service.models_with_versions())
-        return page | {"items": [service.describe_model(session, m.name) for m in page["items"]]}
+        return page | {"items": [describe_model(session, m.name) for m in page["items"]]}
 
 
 @router.get("/v1/models/{name}")
@@ -42,7 +51,7 @@ def list_models(services: ServicesDep, paging: PagingDep) -> Any:
 def get_model(name: ModelName, services: ServicesDep) -> ModelReply:
     with services.database.read() as session:
         find_version(session, name, LATEST)
-        return service.describe_model(session, name)
+        return describe_model(session, name)
 
 
 @router.get("/v1/models/{name}/versions", response_model=Page[VersionSummary])
@@ -51,7 +60,8 @@ def list_versions(name: ModelName, services: ServicesDep, paging: PagingDep) -> 
     """Newest first."""
     with services.database.read() as session:
         find_version(session, name, LATEST)
-        return paging.of_rows(session, sa.select(ModelVersion).filter_by(model=name))
+        page = paging.of_rows(session, sa.select(ModelVersion).filter_by(model=name))
+    return page | {"items": describe_versions(services, page["items"])}
 
 
 @router.post(
@@ -66,16 +76,18 @@ def import_version(
     file: UploadFile,
     services: ServicesDep,
     actor: ActorDep,
-) -> ModelVersion:
+    project: Annotated[Name | None, Form(description="For a new model.")] = None,
+) -> Any:
     """Registers an exported artifact, or one saved in Python. No code in it is run."""
-    return import_artifact(services, actor, name, file.file.read())
+    version = import_artifact(services, actor, name, file.file, project)
+    return describe_version(services, version)
 
 
 @router.get(VERSION_PATH, response_model=VersionReply)
 @requires(Role.PREDICT)
-def get_version(version: VersionDep) -> ModelVersion:
+def get_version(version: VersionDep, services: ServicesDep) -> Any:
     """How it was trained; and per covariate set the winner, weights and hazard ratios."""
-    return version
+    return describe_version(services, version)
 
 
 @router.patch(VERSION_PATH, response_model=VersionReply)
@@ -86,8 +98,8 @@ def change_version(
     changes: VersionChanges,
     services: ServicesDep,
     actor: ActorDep,
-) -> ModelVersion:
-    return service.change_version(services, actor, name, ref, changes)
+) -> Any:
+    return describe_version(services, editing.change_version(services, actor, name, ref, changes))
 
 
 @router.delete(VERSION_PATH, status_code=204)
@@ -106,8 +118,13 @@ def get_leaderboard(
     services: ServicesDep,
     paging: PagingDep,
     covariate_set: Annotated[str | None, Query(description="The richest by default.")] = None,
+    after: Annotated[
+        str | None, Query(description="A cause, for the terminal event's transition after it.")
+    ] = None,
 ) -> Any:
-    board = services.models.load(version).leaderboard(covariate_set)
+    board = services.models.load(version).leaderboard(covariate_set, after) | {"after": after}
+    if withholding := withholding_for(services.settings, complete(services, version)):
+        board = withholding.leaderboard(board)
     return {**board, **paging.of_list(board["rows"]), "total": len(board["rows"])}
 
 
@@ -115,7 +132,7 @@ def get_leaderboard(
 @requires(Role.PREDICT)
 def get_schema(version: VersionDep, services: ServicesDep) -> dict[str, Any]:
     """One patient, as JSON Schema: enough to build a form from."""
-    return services.models.load(version).schema.json_schema()
+    return patient_schema(services, version)
 
 
 @router.get(
@@ -125,8 +142,12 @@ def get_schema(version: VersionDep, services: ServicesDep) -> dict[str, Any]:
 )
 @requires(Role.TRAIN)
 def export_version(version: VersionDep, services: ServicesDep) -> Response:
-    """The model as one file, for `jssl.load` or for another service to import."""
-    content = services.storage.read_checked(version.artifact_key, version.artifact_sha256)
+    """The model as one file, for `jssl.load` or for another service to import.
+
+    It carries the presentation as last edited.
+    """
+    content = editing.exported(services, version)
+    services.audit.note("version.export", version.subject, sha256=sha256(content))
     disposition = f'attachment; filename="{version.model}-{version.version}.jssl"'
     return Response(content, 200, {"Content-Disposition": disposition}, "application/zip")
 

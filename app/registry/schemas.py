@@ -1,32 +1,16 @@
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Any, Literal, NotRequired
 
-from pydantic import AliasPath, BaseModel, BeforeValidator, Field, StringConstraints
+from pydantic import BaseModel, Field
+from typing_extensions import TypedDict
 
 from app.http.paging import Page
 from app.http.schemas import LARGEST_INTEGER, Reply, RequestBody
+from app.registry.labels import Description, Provenance, TagName, Tags, TagValue  # noqa: F401
+from app.validations.standing import Standing
+from jssl.findings import Finding
+from jssl.presentation import Presentation
 from jssl.records import Failure, SetRecord, TrainingRecord
-
-_NO_NUL = r"^[^\x00]*$"
-MOST_TAGS = 100
-
-Description = Annotated[str, StringConstraints(max_length=20_000, pattern=_NO_NUL)]
-TagName = Annotated[str, StringConstraints(min_length=1, max_length=250)]
-TagValue = Annotated[str, StringConstraints(max_length=8_000)]
-Tags = Annotated[dict[TagName, TagValue], Field(max_length=MOST_TAGS)]
-
-
-class Provenance(BaseModel):
-    """Travels inside the artifact."""
-
-    cohort_id: str
-    cohort_sha256: str = Field(description="Of the file as it was uploaded.")
-    request: dict[str, Any] = Field(description="With every default and preset written out.")
-
-
-class Labels(BaseModel):
-    description: Description = ""
-    tags: Tags = {}
 
 
 class VersionChanges(RequestBody):
@@ -36,41 +20,81 @@ class VersionChanges(RequestBody):
         description="Merged into the version's tags; null removes one.",
         examples=[{"intended_use": "Trying out the service."}],
     )
+    presentation: Presentation | None = Field(
+        None,
+        description="Replaces the whole presentation; null clears it.",
+        examples=[{"times": [{"value": 12, "label": "1 year"}, {"value": 36, "label": "3 years"}]}],
+    )
 
 
 class AliasTarget(RequestBody):
     version: int = Field(ge=1, le=LARGEST_INTEGER, strict=True, examples=[1])
 
 
-def _from_summary(name: str) -> Any:
-    return Field(validation_alias=AliasPath("summary", name))
+# A `predict` key gets null for what rests on too few patients.
+class ShownTraining(TrainingRecord):
+    rows: int | None  # type: ignore[misc]
+    events: dict[str, int | None]  # type: ignore[misc]
 
 
-class VersionSummary(Reply):
+class ShownImputation(TypedDict):
+    rule: str
+    value: float | str | None
+    missing: int | None
+
+
+class ShownSet(SetRecord):
+    imputation: dict[str, ShownImputation]  # type: ignore[misc]
+    rows: NotRequired[int | None]  # type: ignore[misc]
+    events: NotRequired[dict[str, int | None]]  # type: ignore[misc]
+
+
+class DroppedRows(BaseModel):
+    reason: str
+    rows: int | None
+
+
+class PatientFlow(BaseModel):
+    rows: int | None = Field(description="In the cohort.")
+    used: int
+    dropped: list[DroppedRows]
+
+
+class VersionSummary(BaseModel):
     model: str
+    project: str
     version: int
-    aliases: Annotated[list[str], BeforeValidator(lambda rows: [row.name for row in rows])]
+    aliases: list[str]
     description: str
     tags: dict[str, str]
-    horizon: float = _from_summary("horizon")
-    time_unit: str | None = _from_summary("time_unit")
-    causes: list[str] = _from_summary("causes")
+    horizon: float
+    time_unit: str | None
+    causes: list[str]
+    terminal: str | None = Field(None, description="The cause that is followed after the others.")
+    outcome: dict[str, Any] | None = Field(None, description="As the training stated it.")
+    codes: list[str] = Field(description="What each code meant: `0 = censored (161 patients)`.")
+    findings: list[Finding]
+    flow: PatientFlow
+    presentation: dict[str, Any] = Field(description="As `PATCH` takes it.")
+    validation: Standing
     created_by: str
     created_at: datetime
 
 
 class VersionReply(VersionSummary):
-    warnings: list[str] = _from_summary("warnings")
-    training: TrainingRecord = _from_summary("training")
-    covariate_sets: list[SetRecord] = _from_summary("covariate_sets")
+    warnings: list[str]
+    training: ShownTraining
+    covariate_sets: list[ShownSet]
+    later: list[ShownSet] = Field([], description="For each set, the model `after` each cause.")
     provenance: Provenance | None = Field(description="Null for a model trained in Python.")
     job_id: str | None = Field(description="Null for an imported version.")
-    artifact_sha256: str
+    artifact_sha256: str = Field(description="Of the file as stored, before any edit.")
     artifact_bytes: int
 
 
 class ModelReply(BaseModel):
     name: str
+    project: str
     latest_version: int
     versions: list[int]
     aliases: dict[str, int]
@@ -97,6 +121,7 @@ class Leaderboard(Page[LeaderboardRow]):
     """Losses rank the tuples. The winner's is optimistic, and is not the model's performance."""
 
     covariate_set: str
+    after: str | None = Field(description="The cause that this transition follows, if any.")
     search: Literal["exhaustive", "by_transition"]
     note: str | None
     total: int

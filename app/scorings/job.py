@@ -5,7 +5,7 @@ from typing import IO, cast
 from app.cohorts.store import read_cohort
 from app.jobs.context import JobContext
 from app.jobs.kinds import JobKind, Json
-from app.registry.store import read_version
+from app.registry.store import find_version, read_model
 from app.scorings.parts import PartWriter
 from app.scorings.schemas import ScoringOptions
 
@@ -14,9 +14,13 @@ def _score(job: JobContext) -> Json:
     from app.scorings.scores import Scoring
 
     request = job.request
-    options = ScoringOptions(**{name: request[name] for name in ScoringOptions.model_fields})
-    model = read_version(job.database, job.storage, request["model"], request["version"])
-    scoring = Scoring(model, read_cohort(job.database, job.storage, job.cohort_id), options)
+    options = ScoringOptions(
+        **{k: v for k, v in request.items() if k in ScoringOptions.model_fields}
+    )
+    with job.database.read() as session:
+        version = find_version(session, request["model"], str(request["version"]))
+    frame = read_cohort(job.database, job.storage, job.cohort_id)
+    scoring = Scoring(read_model(job.storage, version), frame, options, version.labels)
     file = PartWriter(job.storage, job.output_folder)
     scoring.write(cast(IO[bytes], file), lambda fraction: job.progress("scoring", fraction))
     file.finish()
@@ -30,4 +34,4 @@ def _score(job: JobContext) -> Json:
     }
 
 
-SCORING = JobKind(compute=_score)
+SCORING = JobKind(compute=_score, result="app.scorings.schemas:ScoringResult")

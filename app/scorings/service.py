@@ -6,15 +6,19 @@ from typing import Any
 
 from app.audit.service import record
 from app.cohorts.store import find_cohort, read_cohort
+from app.database import Database
 from app.errors import Conflict, DamagedFile, LimitExceeded, NotFound
-from app.jobs.service import find_job, submit_job
+from app.jobs.service import Checked, find_job, submit_job
 from app.jobs.tables import Job, JobState
+from app.registry.store import read_model
 from app.registry.tables import ModelVersion
 from app.scorings.parts import read_parts
 from app.scorings.schemas import ScoringRequest
 from app.scorings.scores import Scoring
 from app.services import Services
+from app.settings import Settings
 from app.storage import layout
+from app.storage.files import Storage
 
 _BYTES_PER_NUMBER = 20
 
@@ -26,17 +30,31 @@ def submit_scoring(
     request: ScoringRequest,
     idempotency_key: str | None,
 ) -> Job:
-    def check() -> list[str]:
-        frame = read_cohort(services.database, services.storage, request.cohort_id)
-        scoring = Scoring(services.models.load(version), frame, request)
-        size = len(frame) * len(scoring.number_columns) * _BYTES_PER_NUMBER
-        if size > (allowed := services.settings.max_unpacked_bytes):
-            fault = f"The file would take about {size:,} bytes; ask for fewer times."
-            raise LimitExceeded(fault, "max_unpacked_bytes", allowed, 422)
-        return scoring.warnings
+    def check() -> Checked:
+        places = services.settings, services.database, services.storage
+        return services.isolated.run(_check, *places, version, request)
 
-    stored = {"model": version.model, "version": version.version, **request.model_dump(mode="json")}
+    # An option that is not used stays out, so that an idempotency key from 0.1.0 still matches.
+    unused = {name for name in ("event_free_at", "units") if getattr(request, name) in (None, {})}
+    options = request.model_dump(mode="json", exclude=unused)
+    stored = {"model": version.model, "version": version.version, **options}
     return submit_job(services, actor, "scoring", request.cohort_id, stored, check, idempotency_key)
+
+
+def _check(
+    settings: Settings,
+    database: Database,
+    storage: Storage,
+    version: ModelVersion,
+    request: ScoringRequest,
+) -> Checked:
+    frame = read_cohort(database, storage, request.cohort_id)
+    scoring = Scoring(read_model(storage, version), frame, request, version.labels)
+    size = len(frame) * len(scoring.number_columns) * _BYTES_PER_NUMBER
+    if size > (allowed := settings.max_unpacked_bytes):
+        fault = f"The file would take about {size:,} bytes; ask for fewer times."
+        raise LimitExceeded(fault, "max_unpacked_bytes", allowed, 422)
+    return Checked(scoring.warnings, [])
 
 
 def open_scores(

@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Self
 
 from pydantic import BaseModel
 
+from jssl.covariates import Covariate
+from jssl.covariates.disclosure import with_lone_levels
 from jssl.tables.cells import fold, text_of
 
 if TYPE_CHECKING:
-    from jssl.covariates import Covariate
     from jssl.model import RiskModel
 
 _AS_FLAG = {"false": "0", "true": "1"}
@@ -16,20 +17,22 @@ _AS_FLAG = {"false": "0", "true": "1"}
 class CovariateOutline(BaseModel):
     """`levels` is 0 and 1 for a flag, and empty for any other number."""
 
-    label: str | None
-    unit: str | None
-    levels: tuple[str, ...]
-    level_counts: tuple[int, ...] | None
-    is_number: bool
-    typical: float | None
+    label: str | None = None
+    unit: str | None = None
+    levels: tuple[str, ...] = ()
+    level_counts: tuple[int, ...] | None = None
+    lone_levels: tuple[str, ...] = ()
+    is_number: bool = True
+    typical: float | None = None
 
     @classmethod
-    def of(cls, covariate: "Covariate") -> Self:
+    def of(cls, covariate: Covariate) -> Self:
         return cls(
             label=covariate.label,
             unit=covariate.unit,
             levels=covariate.levels or (("0", "1") if covariate.is_flag else ()),
-            level_counts=getattr(covariate, "level_counts", None),
+            level_counts=covariate.level_counts,
+            lone_levels=covariate.lone_levels,
             is_number=covariate.levels is None,
             typical=None if isinstance(covariate.typical, str) else covariate.typical,
         )
@@ -54,10 +57,10 @@ class Outline(BaseModel):
 
     @classmethod
     def of(cls, model: "RiskModel") -> Self:
-        covariates = {each.name: CovariateOutline.of(each) for each in model.schema.covariates}
+        known = with_lone_levels(model.schema.covariates, model.warnings)
         return cls(
             horizon=model.horizon,
             time_unit=model.time_unit,
             causes=model.causes,
-            covariates=covariates,
+            covariates={each.name: CovariateOutline.of(each) for each in known},
         )

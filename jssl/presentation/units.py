@@ -47,7 +47,7 @@ def in_model_units(
     Examples
     --------
     >>> from jssl.presentation import Outline, Presentation, in_model_units
-    >>> acr = dict(label=None, unit="mg/g", levels=(), level_counts=None, is_number=True, typical=9)
+    >>> acr = {"unit": "mg/g"}
     >>> outline = Outline(horizon=5, time_unit="years", causes=["death"], covariates={"acr": acr})
     >>> shown = Presentation(covariates={"acr": {"units": {"mg/mmol": 8.84}}})
     >>> in_model_units([{"acr": {"value": 10, "unit": "mg/mmol"}}], shown, outline)
