@@ -4,104 +4,41 @@ import json
 import logging
 import shlex
 import time
-from collections.abc import Callable
+import uuid
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 import sqlalchemy as sa
 
+from app.cli.demo_models import DEMOS, Demo
 from app.cohorts.service import create_cohort
 from app.cohorts.store import find_cohort
 from app.cohorts.tables import SIMULATED_PREFIX
 from app.errors import NotFound, ServiceError
-from app.http.schemas import EXAMPLE_ALIAS, EXAMPLE_NAME
+from app.http.schemas import EXAMPLE_ALIAS
 from app.jobs.service import find_job
 from app.jobs.tables import UNFINISHED, Job
-from app.predictions.service import SIMULATED_NOTICE
+from app.predictions.service import shown_times
 from app.registry.aliases import move_alias
+from app.registry.editing import change_version
+from app.registry.schemas import VersionChanges
 from app.registry.store import find_version
-from app.registry.tables import ModelVersion
+from app.registry.tables import SIMULATED_NOTICE, ModelVersion
 from app.services import Services
+from app.storage.files import sha256
 from app.trainings.schemas import TrainingRequest
 from app.trainings.service import submit_training
 from app.web.routes import calculator_path
-from jssl.datasets import SimulatedCohort, simulate_kidney, simulate_prostate
 
 _ACTOR = "(demo)"
-_KIDNEY_CORE = ["age", "sex", "egfr", "acr"]
 
 logger = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Demo:
-    name: str
-    """Of the model, and also the id of its cohort."""
-    simulate: Callable[[], SimulatedCohort]
-    training: dict[str, Any]
-    times: list[float]
-
-
-DEMOS = [
-    Demo(
-        name=EXAMPLE_NAME,
-        simulate=lambda: simulate_prostate(1000, competing=True),
-        training={
-            "horizon": 36,
-            "library": "paper",
-            "outcome": {
-                "time": "time",
-                "status": "status",
-                "causes": {"1": "recurrence", "2": "death"},
-                "time_unit": "months",
-            },
-            "covariate_overrides": {
-                "logPSA": {"label": "PSA, natural logarithm", "unit": "log ng/mL"},
-                "stage": {"label": "Clinical stage"},
-                "ggtot": {"label": "Gleason score"},
-                "sDose": {"label": "Radiation dose, standardised"},
-                "hormones": {"label": "Hormone therapy"},
-            },
-        },
-        times=[12, 36],
-    ),
-    Demo(
-        name="kidney-demo",
-        simulate=lambda: simulate_kidney(2000),
-        training={
-            "horizon": 5,
-            # Regression alone, so that the bootstrap refits take seconds.
-            "library": [{"type": "nelson_aalen"}, {"type": "cox"}, {"type": "spline_cox"}],
-            "bootstrap": 100,
-            "outcome": {
-                "time": "time",
-                "status": "status",
-                "causes": {"1": "kidney failure", "2": "death"},
-                "time_unit": "years",
-            },
-            "covariate_sets": {
-                "4-variable": _KIDNEY_CORE,
-                "6-variable": [*_KIDNEY_CORE, "diabetes", "cardiovascular_disease"],
-            },
-            "covariate_overrides": {
-                "age": {"label": "Age", "unit": "years", "minimum": 18, "maximum": 110},
-                "sex": {"label": "Sex"},
-                "egfr": {"label": "eGFR", "unit": "mL/min/1.73 m²", "minimum": 5, "maximum": 60},
-                "acr": {"label": "Albuminuria (ACR)", "unit": "mg/g", "minimum": 0, "maximum": 1e4},
-                "diabetes": {"label": "Diabetes"},
-                "cardiovascular_disease": {"label": "Cardiovascular disease"},
-            },
-        },
-        times=[2, 5],
-    ),
-]
 
 
 def run_demos(services: Services, address: str) -> None:
     for demo in DEMOS:
         try:
-            version = _champion(services, demo)
+            version = _presented(services, demo, _champion(services, demo))
             print(_invitation(services, demo, version, address), flush=True)
         except ServiceError as error:
             print(f"The demo {demo.name} stopped: {error}", flush=True)
@@ -116,8 +53,8 @@ def _champion(services: Services, demo: Demo) -> ModelVersion:
     with services.database.read() as session:
         pending = session.scalar(
             sa.select(Job)
-            .filter_by(cohort_id=demo.name, created_by=_ACTOR)
-            .where(Job.state.in_(UNFINISHED))
+            .filter_by(created_by=_ACTOR)
+            .where(Job.cohort_id.startswith(demo.name), Job.state.in_(UNFINISHED))
         )
         number = session.scalar(ours.order_by(ModelVersion.version.desc()))
     if number is None:
@@ -127,16 +64,33 @@ def _champion(services: Services, demo: Demo) -> ModelVersion:
     return _champion(services, demo)
 
 
+def _presented(services: Services, demo: Demo, version: ModelVersion) -> ModelVersion:
+    """Leaves alone a version that someone else made, or whose presentation someone has edited."""
+    if version.presentation is not None or version.created_by != _ACTOR:
+        return version
+    changes = VersionChanges.model_validate({"presentation": demo.presentation})
+    return change_version(services, _ACTOR, demo.name, str(version.version), changes)
+
+
+def _cohort(services: Services, demo: Demo) -> str:
+    """Its id. An earlier release may have stored other columns under the demo's name."""
+    content = demo.simulate().to_csv(index=False).encode()
+    checksum = sha256(content)
+    for cohort_id in (demo.name, f"{demo.name}-{checksum[:8]}"):
+        try:
+            with services.database.read() as session:
+                if find_cohort(session, cohort_id).sha256 != checksum:
+                    continue
+        except NotFound:
+            filename = f"{SIMULATED_PREFIX}{demo.name}.csv"
+            create_cohort(services, _ACTOR, filename, content, cohort_id=cohort_id)
+        break
+    return cohort_id
+
+
 def _submit(services: Services, demo: Demo) -> Job:
-    try:
-        with services.database.read() as session:
-            find_cohort(session, demo.name)
-    except NotFound:
-        content = demo.simulate().frame.to_csv(index=False).encode()
-        filename = f"{SIMULATED_PREFIX}{demo.name}.csv"
-        create_cohort(services, _ACTOR, filename, content, cohort_id=demo.name)
     training = TrainingRequest(
-        cohort_id=demo.name,
+        cohort_id=_cohort(services, demo),
         model=demo.name,
         description=SIMULATED_NOTICE,
         tags={"simulated": "true"},
@@ -156,12 +110,27 @@ def _wait_for_version(services: Services, job: Job) -> int:
 
 
 def _invitation(services: Services, demo: Demo, version: ModelVersion, address: str) -> str:
-    patients = services.models.load(version).schema.json_schema()["examples"]
-    body = shlex.quote(json.dumps({"patients": patients, "times": demo.times}))
     key = ' -H "Authorization: Bearer $JSSL_API_KEY"' if services.keys.required else ""
-    url = f"{address}/v1/models/{demo.name}/versions/{EXAMPLE_ALIAS}/predict/risk"
-    return (
+
+    def curl(path: str, body: dict[str, Any]) -> str:
+        content = shlex.quote(json.dumps(body))
+        return f"curl {address}{path}{key} -H 'Content-Type: application/json' -d {content}\n"
+
+    model = services.models.load(version)
+    patients = model.schema.json_schema(services.settings.smallest_count)["examples"]
+    question = {"patients": patients, "times": shown_times(version, model)}
+    text = (
         f"\n{demo.name} is ready. {SIMULATED_NOTICE} Try:\n\n"
         f"Calculator: {address}{calculator_path(demo.name, EXAMPLE_ALIAS)}\n"
-        f"curl {url}{key} -H 'Content-Type: application/json' -d {body}\n"
+        + curl(f"/v1/models/{demo.name}/versions/{EXAMPLE_ALIAS}/predict/risk", question)
     )
+    if demo.prefetch and version.mapped_sets:
+        call = {
+            "hook": "patient-view",
+            "hookInstance": str(uuid.uuid4()),
+            "context": {"userId": "Practitioner/1", "patientId": "123"},
+            "prefetch": demo.prefetch(),
+        }
+        text += "\nAs a record system would ask, through CDS Hooks:\n"
+        text += curl(f"/cds-services/{demo.name}.{EXAMPLE_ALIAS}", call)
+    return text
