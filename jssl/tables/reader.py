@@ -9,7 +9,7 @@ from jssl.tables.formats import read_format
 from jssl.tables.isolation import read_in_child
 from jssl.tables.options import Format, ReadLimits, ReadOptions, Table
 from jssl.tables.typed import type_table
-from jssl.tables.unpacking import unpack
+from jssl.tables.unpacking import unfence, unpack
 
 _SIGNATURES: dict[Format, bytes] = {
     "parquet": rb"PAR1[\x00-\x1f]",
@@ -74,6 +74,7 @@ def read_table(
         bounds.check(size=path.stat().st_size)
         source, filename = path.read_bytes(), filename or path.name
     content, packing = unpack(source, options.sheet, bounds)
+    content, notes = unfence(content)
     if not content or content.isspace():
         raise DataError("The file is empty.")
     file_format = options.format or _recognise(content, filename or "")
@@ -84,6 +85,7 @@ def read_table(
     del source, content  # typing needs the room
     bounds.check(rows=len(table.frame), columns=table.frame.shape[1])
     table.reading = {"format": file_format, **packing, **table.reading}
+    table.warnings += notes
     return type_table(table, options)
 
 

@@ -46,7 +46,7 @@ def type_table(table: Table, options: ReadOptions) -> Table:
             source = pa.array(source).cast(pa.string()).cast(pa.float64()).to_pandas()
         typed[name] = already_typed(source, types.get(name))
         if typed[name] is None:
-            split[name] = split_cells(source.rename(name, copy=False))
+            split[name] = split_cells(source.rename(name))
     as_found = {
         name: column
         for name, column in split.items()

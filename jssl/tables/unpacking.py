@@ -1,4 +1,4 @@
-"""Compressed files, opened no further than the size limit."""
+"""Compressed and wrapped files, opened no further than the size limit."""
 
 import bz2
 import gzip
@@ -31,6 +31,10 @@ _DAMAGE = (
     zipfile.BadZipFile,
     tarfile.TarError,
 )
+_FENCED = re.compile(
+    rb'(?P<above>(\xef\xbb\xbf)?([^\n`"\x00]*+\n){0,10} *```[\w ]*\r?\n)'
+    rb"(?P<table>(?s:.*?)\n) *``` *(?=[\r\n]|\Z)"
+)
 _MOST_LAYERS = 3
 _BLOCK = 1 << 20
 # Tables seldom pack tighter. What does is measured before any more of it is kept.
@@ -56,6 +60,16 @@ def unpack(content: bytes, member: str | None, limits: ReadLimits) -> tuple[byte
             return content, packing
         content = inner
     raise DataError("The file is packed too many times over. Unpack it first.")
+
+
+def unfence(content: bytes) -> tuple[bytes, list[str]]:
+    """The text inside a Markdown fence, on the lines that it had, with a note."""
+    if not (fenced := _FENCED.match(content)):
+        return content, []
+    if b"```" in content[fenced.end() :]:
+        raise DataError("The file has several Markdown blocks. Keep only that of the table.")
+    note = "The table was read from inside a Markdown fence, and the rest was skipped."
+    return b"\n" * fenced["above"].count(b"\n") + fenced["table"], [note]
 
 
 def _open_layer(

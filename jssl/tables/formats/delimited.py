@@ -32,9 +32,6 @@ from jssl.tables.rows import SUMMARY
 # The comma comes last, since it also occurs in names and numbers.
 _SEPARATORS = "\t;|,"
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([,;|\t: ])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-_FENCED = re.compile(
-    rb'(?P<above>([^\n`"]*\n){0,10} *```[\w ]*\r?\n)(?P<table>(?s:.*?)\n) *``` *(?=[\r\n]|\Z)'
-)
 _ROW_COUNT = re.compile(rb"\n(\(\d+ rows?( affected)?\)|\d+ rows? selected\.)\s*\Z")
 _CELLS_AT_ONCE = 5000
 _SAMPLE_CELLS = 200_000
@@ -44,7 +41,7 @@ _END = "\x01"
 
 def read_delimited(content: bytes, options: ReadOptions, limits: ReadLimits) -> Table:
     content, encoding, warnings = to_utf8(content, options.encoding)
-    content, notes = _unwrapped(content)
+    content, notes = _without_footer(content)
     separator = options.separator
     if declared := _DECLARED_SEPARATOR.match(content):
         separator, content = separator or declared[1].decode(), content[declared.end() :]
@@ -76,13 +73,8 @@ def read_delimited(content: bytes, options: ReadOptions, limits: ReadLimits) -> 
     return Table(frame, reading, warnings)
 
 
-def _unwrapped(content: bytes) -> tuple[bytes, list[str]]:
-    """Without a Markdown fence, or the count of rows that a database prints last."""
-    if fenced := _FENCED.match(content):
-        if b"```" in content[fenced.end() :]:
-            raise DataError("The file has several Markdown blocks. Keep only that of the table.")
-        note = "The table was read from inside a Markdown fence, and the rest was skipped."
-        return b"\n" * fenced["above"].count(b"\n") + fenced["table"], [note]
+def _without_footer(content: bytes) -> tuple[bytes, list[str]]:
+    """A database prints the count of rows last."""
     if footer := _ROW_COUNT.search(content, max(0, len(content) - 100)):
         return content[: footer.start()], ["The last line counts the rows, and was skipped."]
     return content, []

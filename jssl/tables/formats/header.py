@@ -14,7 +14,9 @@ _MOST_SUBHEADERS = 3
 _NUMBER_IN_ANY_STYLE = re.compile(r"[+-]?[.,]?[0-9][0-9.,]*([eE][+-]?[0-9]+)?")
 
 # What only a patient's row holds: a number, with or without a sign or unit, or a date.
-_MEASURED = re.compile(r"[<>≤≥~]?=? ?[+-]?[.,]?\d[\d.,:/ -]*([eE][+-]?\d+| ?%| [^ \d=]+|T\d.*)?")
+_MEASURED = re.compile(
+    r"[<>≤≥~]?=? ?[+-]?[.,]?\d[\d., ]*([eE][+-]?\d+|%| [^ \d=]+)?|\d+[-/.]\w+[-/.]\d\d.*"
+)
 _NO_ANSWER = re.compile(r"(?i)unk|missing|not |n\.?d\.?$|pending|refused")
 
 Rows = Sequence[Sequence[Any]]

@@ -10,6 +10,7 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -38,7 +39,7 @@ _CELLS_AT_ONCE = 4096
 _MOST_COLUMNS_FOR_ARROW = 500
 _CELLS_IN_WIDE_BATCH = 2_000_000
 
-Cells = np.ndarray | pa.ChunkedArray
+Cells: TypeAlias = np.ndarray | pa.ChunkedArray
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def layout_of(
     """A column stays text where it matters how its numbers are spelled."""
     declared = set(options.column_types or ())
     text = {at for at, name in enumerate(names) if name in declared or not tidy_name(name)}
-    decimal = options.decimal or (None if separator == ";" else ".")
+    decimal: str | None = options.decimal or (None if separator == ";" else ".")
     if decimal is None and not options.missing_values and (proof := _proof_of_mark(sample)):
         position, decimal = proof
         text.add(position)  # so that the proof is still there when the other columns are typed

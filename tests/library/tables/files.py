@@ -116,6 +116,7 @@ TEXT_FILES = {
     },
     "JSON records": lambda: clean_cohort().to_json(orient="records").encode(),
     "JSON lines": lambda: clean_cohort().to_json(orient="records", lines=True).encode(),
+    "JSON in a fence": lambda: f"```\n{clean_cohort().to_json(orient='records')}\n```".encode(),
     "JSON in a wrapper": lambda: clean_cohort().to_json(orient="table", index=False).encode(),
 }
 PACKED_FILES = {

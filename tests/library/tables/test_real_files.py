@@ -27,7 +27,7 @@ def stored(frame):
 
 
 EXTRA_LINES = {
-    "units": (f"{HEADER}\nmonths,,years,mg/dL,,\n{BODY}", "line under the column names was"),
+    "units": (f"{HEADER}\nmonths,0/1/2,years,mg/dL,,\n{BODY}", "line under the column names was"),
     "two more headers": (
         f"{HEADER}\nos,vital,dx_age,crea,org,ajcc\n{','.join(['CDE_ID:12'] * 6)}\n{BODY}",
         "2 lines under",

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.library.tables import files
-from tests.service.harness import ok, refused
+from tests.service.harness import ok, refused, version_path
 from tests.service.inputs.steps import risks, submit, train
 
 
@@ -79,3 +79,14 @@ def test_dates_give_the_outcome_and_identifiers_stay_out_of_the_model(api):
     assert list(ok(api.get(f"{path}/schema"))["properties"]) == ["age"]
     assert re.findall("'(.*)' is left out", warnings) == ["Unnamed: 0", "born", "patient", "note"]
     assert "Person" not in api.get(path).text
+
+
+def test_labels_and_the_level_na_reach_the_model(api):
+    table = files.clean_cohort()[["time", "status", "age"]].assign(region=["NA", "EU"] * 20)
+    content = f"#Months,State,Age at entry,Region\n#a,b,c,d\n{files.csv(table)}".encode()
+    cohort = api.upload(content, column_types='{"region": "text"}')
+    path = version_path(api.finish(submit(api, cohort))["result"])
+    fields = ok(api.get(f"{path}/schema"))["properties"]
+    assert (fields["age"]["title"], fields["region"]["enum"]) == ("Age at entry", ["EU", "NA"])
+    body = {"patients": [{"age": 60, "region": "NA"}], "times": [12]}
+    assert "imputed" not in str(ok(api.post(f"{path}/predict/risk", json=body)))
