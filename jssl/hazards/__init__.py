@@ -2,7 +2,7 @@
 
 from jssl.hazards.base import Hazard
 from jssl.hazards.boosted import BoostedHazard
-from jssl.hazards.forest import ForestHazard
+from jssl.hazards.forest import ForestHazard, RateForestHazard
 from jssl.hazards.mixture import MixtureHazard
 from jssl.hazards.parametric import ParametricHazard
 from jssl.hazards.proportional import ProportionalHazard
@@ -15,5 +15,6 @@ __all__ = [
     "MixtureHazard",
     "ParametricHazard",
     "ProportionalHazard",
+    "RateForestHazard",
     "TimeVaryingHazard",
 ]

@@ -30,8 +30,16 @@ class Bins:
 
     def counts(self) -> Integers:
         """How many bins each feature has."""
-        lengths = np.diff(self.start)
-        return np.minimum(lengths + 1 - self.is_factor, MAX_BINS)
+        last_level = np.maximum.reduceat(self.table, self.start[:-1])
+        return np.where(self.is_factor, last_level, np.diff(self.start)).astype(np.int64) + 1
+
+    def take(self, features: np.ndarray) -> "Bins":
+        """Only those features, which are given in increasing order."""
+        lengths, kept = np.diff(self.start), np.zeros(len(self), bool)
+        kept[features] = True
+        start = np.append(0, lengths[kept].cumsum())
+        table = self.table[kept.repeat(lengths)]
+        return Bins(self.column[kept], self.is_factor[kept], start, table)
 
     def assign(self, values: Floats) -> Bytes:
         """Each row's bins, (n, features)."""

@@ -5,15 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jssl.arrays import Bytes, Floats, Singles
+from jssl.arrays import Floats, Singles
 from jssl.hazards.base import LARGEST_LOG_RATE, require, require_array
 from jssl.hazards.bins import MAX_BINS
 from jssl.hazards.piecewise import TreeHazard
-
-
-def with_interval(bins: Bytes, rows: np.ndarray, interval: np.ndarray) -> Bytes:
-    """Those rows' bins, with the interval as one more feature."""
-    return np.column_stack([bins[rows], interval.astype(np.uint8)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +21,9 @@ class BoostedHazard(TreeHazard):
         bins = self.bins.assign(values)
         shape = len(bins), len(self.bounds) - 1
         rows, interval = np.indices(shape).reshape(2, -1)
+        features = np.column_stack([bins[rows], interval.astype(np.uint8)])
         ones = np.ones((len(self.leaf_value), 1), np.uint16)
-        log_rate = self.trees.sum_tables(with_interval(bins, rows, interval), ones, self.leaf_value)
+        log_rate = self.trees.sum_tables(features, ones, self.leaf_value)
         return np.exp(np.minimum(log_rate.reshape(shape), LARGEST_LOG_RATE), dtype=np.float64)
 
     def check(self, levels: Sequence[int]) -> None:

@@ -1,12 +1,13 @@
 """Decision trees over binned covariates, and the sum of what their leaves hold."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numba import float32, int32, int64, uint8, uint16, uint64
 from numpy.typing import NDArray
 
-from jssl.arrays import Bytes, Integers, Singles
+from jssl.arrays import Bytes, Flags, Integers, Singles
 from jssl.compiled import kernel, reads, step
 from jssl.hazards.base import require, require_array, require_indices
 
@@ -28,6 +29,23 @@ class Trees:
     right_bins: NDArray[np.uint64]
     child: NDArray[np.int32]
     leaf: NDArray[np.int32]
+
+    @classmethod
+    def joined(cls, parts: Sequence["Trees"]) -> "Trees":
+        """One table of all those trees, with their leaves numbered through."""
+        first_node = np.cumsum([0, *(len(part.child) for part in parts)])
+        first_leaf = np.cumsum([0, *(part.leaf.max() + 1 for part in parts)])
+        return cls(
+            np.concatenate([part.roots + first_node[k] for k, part in enumerate(parts)]),
+            np.concatenate([part.feature for part in parts]),
+            np.concatenate([part.right_bins for part in parts]),
+            np.concatenate([part.child + int(first_node[k]) for k, part in enumerate(parts)]),
+            np.concatenate([part.leaf + int(first_leaf[k]) for k, part in enumerate(parts)]),
+        )
+
+    @property
+    def is_split(self) -> Flags:
+        return self.child != np.arange(len(self.child))
 
     def sum_tables(self, bins: Bytes, tables: NDArray[np.uint16], weight: Singles) -> Singles:
         """For each row, the sum over trees of its leaf's table times that leaf's weight."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from jssl.fitting.data import TransitionData
-from jssl.learners.base import BuiltInLearner
+from jssl.learners.base import EVERY_DESIGN, BuiltInLearner
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard
@@ -41,6 +41,7 @@ class GradientBoosting(BuiltInLearner):
     """
 
     type = "gradient_boosting"
+    supports = EVERY_DESIGN
     n_trees: int = Field(default=400, ge=1, le=100_000, description="The most rounds of boosting.")
     learning_rate: float = Field(
         default=0.1, gt=0, le=1, description="The weight of each new tree."

@@ -1,12 +1,11 @@
 """The random survival forest."""
 
-import math
 from typing import TYPE_CHECKING
 
 from pydantic import Field
 
 from jssl.fitting.data import TransitionData
-from jssl.learners.base import BuiltInLearner
+from jssl.learners.base import EVERY_DESIGN, BuiltInLearner
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard
@@ -16,6 +15,7 @@ class RandomForest(BuiltInLearner):
     """A random survival forest with log-rank splits. Factors are split as sets of levels."""
 
     type = "random_forest"
+    supports = EVERY_DESIGN
     n_trees: int = Field(default=500, ge=1, le=100_000, description="Trees in the forest.")
     min_leaf: int = Field(default=15, ge=1, le=30_000, description="The fewest patients in a leaf.")
     max_features: int | None = Field(
@@ -38,21 +38,6 @@ class RandomForest(BuiltInLearner):
     )
 
     def fit(self, data: TransitionData) -> "Hazard":
-        from jssl.fitting.baseline import nelson_aalen
-        from jssl.fitting.coarsening import make_bins
         from jssl.fitting.forest import grow_forest
 
-        bins = make_bins(data, data.columns(self.covariates))
-        n_rows = min(math.ceil(self.sample_fraction * len(data)), self.max_samples)
-        if len(bins) and n_rows >= 2 * self.min_leaf:
-            tried = self.max_features or math.ceil(math.sqrt(len(bins)))
-            forest = grow_forest(
-                data, bins, self.n_trees, n_rows, self.min_leaf, tried, self.n_cuts
-            )
-            if len(forest.leaf_tables) > self.n_trees:
-                return forest
-        data.warn(
-            f"no tree could split its {n_rows} patients into leaves of {self.min_leaf}, so the "
-            "forest ignores the covariates. Lower min_leaf or add patients."
-        )
-        return nelson_aalen(data)
+        return grow_forest(data, self)
