@@ -20,16 +20,19 @@ def states(cumulative):
     return np.array(curves).T
 
 
-def loss_by_state(hazards, values, time, status, horizon):
-    """The exact integral over every jump, averaged over the patients."""
-    times = np.unique(np.concatenate([[0.0], time, *(hazard.times for hazard in hazards)]))
+def loss_by_state(hazards, values, time, status, horizon, entry=None, weight=None):
+    """The exact integral over every jump after entry, averaged over the patients."""
+    entry = np.zeros(len(time)) if entry is None else entry
+    times = np.unique(np.concatenate([[0.0], time, entry, *(hazard.times for hazard in hazards)]))
     times = times[times < horizon]
     widths = np.diff(times, append=horizon)
     cumulative = np.stack([hazard.cumulative(values, times) for hazard in hazards], axis=1)
-    total = np.zeros(len(hazards) + 1)
-    for own, own_time, own_status in zip(cumulative, time, status, strict=True):
-        seen = np.zeros((len(total), len(times)))
+    losses = []
+    for own, own_time, own_status, begin in zip(cumulative, time, status, entry, strict=True):
+        seen = np.zeros((len(own) + 1, len(times)))
         seen[0] = times < own_time
         seen[own_status or -1] = times >= own_time
-        total += (states(own) - seen) ** 2 @ widths
-    return total / len(time)
+        if begin > 0:
+            own = np.maximum(own - own[:, times <= begin][:, -1:], 0)
+        losses.append((states(own) - seen) ** 2 @ (widths * (times >= begin)))
+    return np.average(losses, axis=0, weights=weight)

@@ -14,6 +14,7 @@ from tests.library.fitting import fit
 
 REFERENCE = Path(__file__).parent / "reference"
 COX = json.loads((REFERENCE / "cox.json").read_text())
+DESIGNS = json.loads((REFERENCE / "designs.json").read_text())
 
 
 def load(source, cohort):
@@ -64,9 +65,32 @@ def test_leaderboard_matches_the_exact_joint_loss(cohort):
         assert found == pytest.approx(losses, rel=0.002)
 
 
+@pytest.mark.parametrize("design", DESIGNS)
+def test_cox_in_registry_designs(design, cohort):
+    expected, options = DESIGNS[design], {}
+    X, y = cohort("mgus2" if design == "age_scale" else "prostate_emulated")
+    row = np.arange(len(X))
+    if design == "weights":
+        y, options = y.assign(weight=1 + row % 3 / 2), {"weights": "weight"}
+    elif design != "conditional":
+        entry = 12 * X.age if design == "age_scale" else 3 * (row % 5)
+        y = y.assign(entry=entry, time=y.time + entry * (design == "age_scale"))
+        kept = X.hgb.notna() if design == "age_scale" else y.time > y.entry
+        X, y, options = X[kept], y[kept], {"outcome": {"delayed_entry": "entry"}}
+    patients, times = expected["patients"], expected["times"]
+    model = fit(X[list(patients[0])], y, [Cox()], horizon=max(times), **options)
+
+    for cause, coefficients in zip(model.causes_, expected["coefficients"], strict=True):
+        ratios = model.hazard_ratios_[model.hazard_ratios_.transition == cause].itertuples()
+        found = {name_in_r(r): np.log(r.hazard_ratio) for r in ratios}
+        assert found == pytest.approx(coefficients, abs=1e-5)
+    risks = model.predict_cumulative_incidence(patients, times, expected["event_free_at"])
+    assert risks == pytest.approx(np.array(expected["risks"]), abs=1e-5)
+
+
 def test_whole_year_ties_stay_close_to_aalen_johansen(cohort):
     X, y = cohort("mgus2")
     model = fit(X, y.assign(time=np.ceil(y.time / 12)), [NelsonAalen()], horizon=15)
     risks = model.predict_cumulative_incidence(X[:1], [5, 10, 15])[0, 1:]
     expected = np.array([[0.03404, 0.06323, 0.08604], [0.32001, 0.52775, 0.66007]])
-    assert risks == pytest.approx(expected, abs=0.003)
+    assert risks == pytest.approx(expected, rel=0.005)

@@ -3,7 +3,6 @@ import pytest
 
 from jssl.datasets import simulate_prostate
 from jssl.learners import Cox, NelsonAalen, RandomForest
-from jssl.model import impute
 from jssl.outcome import parse_outcome
 from jssl.training import plan_training
 from jssl.training.cross_validation import fit_libraries, run_fold
@@ -18,8 +17,19 @@ LIBRARY = [NelsonAalen(), Cox(), RandomForest(n_trees=10, min_leaf=5)]
 
 
 def planned(X, y, horizon, **options):
-    plan = plan_training(X, parse_outcome(y), horizon=horizon, library=LIBRARY, cv=2, **options)
-    return plan, LossGrid.of(plan.outcome.time, plan.outcome.status, horizon)
+    spec = {"time": "time", "status": "status", "delayed_entry": "entry" if "entry" in y else None}
+    options |= {"weights": y.get("weight"), "covariates": list(X)}
+    plan = plan_training(
+        X, parse_outcome(y, spec), horizon=horizon, library=LIBRARY, cv=2, **options
+    )
+    return plan, LossGrid.of(plan.outcome.time, plan.outcome.status, horizon, plan.outcome.entry)
+
+
+def with_entry_and_weights(X, y, horizon):
+    """Half the patients enter late, at the time of someone else's exit."""
+    random = np.random.default_rng(0)
+    entry = random.permutation(y.time) * random.integers(2, size=len(y))
+    return X, y.assign(entry=entry * (entry < y.time), weight=random.uniform(1, 9, len(y))), horizon
 
 
 def kernel_and_literal(X, y, horizon, seed):
@@ -29,20 +39,21 @@ def kernel_and_literal(X, y, horizon, seed):
     hazards, failures, _ = fit_libraries(sample)
     assert not failures
     losses = run_fold(plan, "all", 0, grid).losses
-    values, held_out = (
-        impute(plan.values[fold.held_out], sample.typical),
-        plan.outcome.take(fold.held_out),
-    )
+    values, seen = sample.complete(plan.values[fold.held_out]), plan.outcome.take(fold.held_out)
     for chosen in np.random.default_rng(seed).integers(3, size=(3, len(plan.libraries))):
         own = [hazards[transition, learner] for transition, learner in enumerate(chosen)]
-        exact = literal_loss.loss_by_state(own, values, held_out.time, held_out.status, horizon)
+        exact = literal_loss.loss_by_state(
+            own, values, seen.time, seen.status, horizon, seen.entry, seen.weight
+        )
         yield losses[tuple(chosen)], exact
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_kernel_is_exact_when_the_grid_holds_every_time(seed):
-    for found, exact in kernel_and_literal(*random_cohort(seed, n=90), seed):
-        assert found == pytest.approx(exact, rel=2e-5)
+    cohort = random_cohort(seed, n=90)
+    for design in (cohort, with_entry_and_weights(*cohort)):
+        for found, exact in kernel_and_literal(*design, seed):
+            assert found == pytest.approx(exact, rel=2e-5)
 
 
 @pytest.mark.parametrize("shape", ["smooth", "steep", "daily", "one closing day"])
@@ -58,6 +69,17 @@ def test_a_pooled_grid_is_within_0_2_percent_of_the_exact_integral(shape):
         assert found.sum() == pytest.approx(exact.sum(), rel=0.002)
 
 
+def test_a_thinned_fold_has_the_loss_of_the_whole(monkeypatch):
+    cohort = simulate_prostate(6000, competing=True)
+    plan, grid = planned(cohort.X, cohort.y, 36)
+    whole = run_fold(plan, "all", 0, grid).losses.sum(axis=-1)
+    monkeypatch.setattr("jssl.training.cross_validation._MOST_PATIENTS_SCORED", 2100)
+    thinned = run_fold(plan, "all", 0, grid).losses.sum(axis=-1)
+    assert thinned == pytest.approx(whole, rel=0.02)
+    assert not (thinned == whole).any()
+    assert np.corrcoef(thinned.ravel(), whole.ravel())[0, 1] > 0.99
+
+
 def test_the_true_hazards_have_the_lowest_loss():
     cohort = simulate_prostate(8000, competing=True)
     time, status = cohort.y.time.to_numpy(), cohort.y.status.to_numpy()
@@ -70,7 +92,10 @@ def test_the_true_hazards_have_the_lowest_loss():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_ensemble_loss_and_its_gradient(seed):
-    plan, grid = planned(*random_cohort(seed, n=300), selection="ensemble")
+    cohort = random_cohort(seed, n=300)
+    plan, grid = planned(
+        *(with_entry_and_weights(*cohort) if seed % 2 else cohort), selection="ensemble"
+    )
     results = [run_fold(plan, "all", number, grid) for number in range(2)]
     count = len(plan.libraries)
     loss = HeldOutLoss(plan, grid, results, [np.arange(3)] * count)
