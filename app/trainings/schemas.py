@@ -3,7 +3,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.http.schemas import EXAMPLE_NAME, CohortId, Name, RequestBody
-from app.registry.schemas import Description, Tags
+from app.registry.labels import Description, Tags
 from jssl.covariates import CovariateOverride
 from jssl.findings import Finding
 from jssl.outcome import OutcomeSpec

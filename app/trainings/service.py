@@ -6,6 +6,7 @@ from app.cohorts.store import find_cohort, read_cohort
 from app.database import Database
 from app.jobs.service import Checked, submit_job
 from app.jobs.tables import Job
+from app.registry.service import check_model_name
 from app.services import Services
 from app.settings import Settings
 from app.storage.files import Storage
@@ -34,7 +35,7 @@ def submit_training(
 
 def preview_training(services: Services, training: TrainingRequest) -> TrainingPreview:
     with services.database.read() as session:
-        find_cohort(session, training.cohort_id)
+        check_model_name(session, training.model, find_cohort(session, training.cohort_id).project)
     collaborators = services.settings, services.database, services.storage
     return services.isolated.run(_preview, *collaborators, training.as_json())
 

@@ -1,9 +1,14 @@
+import dataclasses
 import json
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import sksurv.datasets
+from sksurv.nonparametric import kaplan_meier_estimator
 
+from app.trainings.schemas import TrainingRequest
+from jssl.training.options import TrainingOptions
 from tests.service.harness import library_fit, ok, refused, risks, training_request, version_path
 
 
@@ -178,3 +183,40 @@ def test_a_failing_learner_is_on_the_leaderboard_and_alone_fails_the_job(api, pr
     job = api.wait(ok(api.post("/v1/trainings", json=request), 202))
     assert job["state"] == "failed"
     assert "No learner is left for 'recurrence'" in job["error"]
+
+
+def test_from_a_file_with_a_leak_to_a_right_prediction(api):
+    """In flchain, `chapter` is the cause of death, and empty for the living."""
+    X, target = sksurv.datasets.load_flchain()
+    table = X.assign(days=target["futime"], died=target["death"].astype(int))
+    request = {
+        "cohort_id": api.upload(table)["id"],
+        "model": "flchain",
+        "outcome": {"time": "days", "status": "died"},
+        "horizon": 3650,
+        "library": [{"type": "cox"}],
+        "folds": 2,
+    }
+    preview = ok(api.post("/v1/trainings/check", json=request))
+    assert set(X) - set(preview["covariates"]) == {"chapter"}
+    assert preview["codes"][0] == "0 = censored (5,705 patients)"
+
+    job = api.finish(api.post("/v1/trainings", json=request | {"validate": True}))
+    path = version_path(job["result"])
+    version = ok(api.get(path))
+    for told in (preview, job, version):
+        (leak,) = (each for each in told["findings"] if each["code"] == "outcome_leak")
+        assert (leak["severity"], leak["columns"]) == ("note", ["chapter"])
+        assert {each["severity"] for each in told["findings"]} == {"note"}
+    assert version["validation"]["state"] == "nested"
+    assert preview["estimate"]["artifact_bytes"] > version["artifact_bytes"]
+
+    patients = json.loads(X.drop(columns="chapter")[::4].to_json(orient="records"))
+    reply = api.post(f"{path}/predict/risk", json={"patients": patients, "times": [3650]})
+    times, survival = kaplan_meier_estimator(target["death"], target["futime"])
+    assert risks(reply)[:, 0].mean() == pytest.approx(survival[times <= 3650][-1], abs=0.015)
+
+
+def test_every_option_of_the_estimator_is_a_field_of_the_request():
+    options = {option.name for option in dataclasses.fields(TrainingOptions)}
+    assert options - set(TrainingRequest.model_fields) == {"cv", "random_state"}

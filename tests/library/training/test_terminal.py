@@ -15,8 +15,8 @@ COHORT = simulate_kidney(800)
 TABLE = COHORT.events_frame
 
 
-def fit_chain(table=TABLE, library=(Cox(),), **options):
-    return fit(table, table, library, 5, outcome=COHORT.outcome, **options)
+def fit_chain(table=TABLE, library=None, **options):
+    return fit(table, table, library or [Cox()], 5, outcome=COHORT.outcome, **options)
 
 
 def literal_dead_after(model, X, time, start=None):
@@ -46,7 +46,8 @@ def test_the_chain_is_the_sum_over_the_first_events_jumps(whole_years):
         )
 
 
-@pytest.mark.parametrize("kind", TYPES)
+# The three failure time models share all their code, and are slow to fit.
+@pytest.mark.parametrize("kind", sorted(set(TYPES) - {"log_normal", "log_logistic"}))
 def test_overall_death_lies_between_death_first_and_1(kind):
     few_trees = {"n_trees": 5} if "n_trees" in TYPES[kind].model_fields else {}
     model = fit_chain(TABLE[:400], [TYPES[kind](**few_trees)], covariates=["age", "egfr"])
