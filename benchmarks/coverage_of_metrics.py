@@ -22,7 +22,7 @@ from jssl.evaluation.importance import permutation_importance
 from jssl.evaluation.performance import targets_of
 from jssl.evaluation.weights import weights_at
 from jssl.learners import Cox, NelsonAalen
-from jssl.outcome import parse_outcome
+from jssl.outcome import Outcome, parse_outcome
 
 TIMES = np.array([24.0])
 
@@ -42,12 +42,19 @@ def predict(patients: Patients) -> np.ndarray:
     return np.stack([1 - recurrence, recurrence, np.zeros(len(patients))], axis=1)[:, :, None]
 
 
+def outcome_of(y: pd.DataFrame) -> Outcome:
+    return parse_outcome(y, {"time": "time", "status": "status", "censored": 0})
+
+
 def figures(
-    cohort: SimulatedCohort, y: pd.DataFrame, survival: np.ndarray | None, seed: int
+    cohort: SimulatedCohort,
+    outcome: Outcome,
+    survival: np.ndarray | None,
+    seed: int,
+    rows: np.ndarray | slice = slice(None),
 ) -> dict[str, Estimate]:
-    log_psa = cohort.X.logPSA.to_numpy()
-    outcome = parse_outcome(y, {"time": "time", "status": "status", "censored": 0})
-    values = np.column_stack([log_psa, cohort.location[:, 0] + 0.51 * log_psa])
+    log_psa, outcome = cohort.X.logPSA.to_numpy(), outcome.take(rows)
+    values = np.column_stack([log_psa, cohort.location[:, 0] + 0.51 * log_psa])[rows]
     patients = Patients(values, np.zeros(len(values), dtype=np.int64), {}, [])
     without_psa = replace(patients, values=values * [0, 1] + [2.5, 0])
     options = {"censoring_survival": survival, "compare_with": predict(without_psa)}
@@ -69,7 +76,7 @@ def figures(
 @cache
 def truth() -> dict[str, Estimate]:
     population = simulate_prostate(1_000_000, "none", competing=True, random_state=2**31)
-    return figures(population, population.y, None, 0)
+    return figures(population, outcome_of(population.y), None, 0)
 
 
 def rounded_up(cohort: SimulatedCohort, months: float) -> pd.DataFrame:
@@ -80,7 +87,36 @@ def rounded_up(cohort: SimulatedCohort, months: float) -> pd.DataFrame:
     return pd.DataFrame({"time": months * np.minimum(event, censoring), "status": status})
 
 
-def repetition(seed: int) -> Iterator[Row]:
+def case_cohort(cohort: SimulatedCohort, rng: np.random.Generator) -> tuple[Outcome, np.ndarray]:
+    """Everyone with a recurrence, and a fifth of the others."""
+    outcome = outcome_of(cohort.y)
+    chance = np.where(outcome.status == 1, 1.0, 0.2)
+    return replace(outcome, weight=1 / chance), np.flatnonzero(rng.random(len(chance)) < chance)
+
+
+def four_rows(cohort: SimulatedCohort, _: np.random.Generator) -> tuple[Outcome, np.ndarray]:
+    patients = np.arange(len(cohort.y))
+    return replace(outcome_of(cohort.y), group=patients), patients.repeat(4)
+
+
+def late_entry(cohort: SimulatedCohort, rng: np.random.Generator) -> tuple[Outcome, np.ndarray]:
+    """Three in four enter within 18 months, if still event-free. Follow-up counts from then."""
+    entry, causes = rng.uniform(-6, 18, len(cohort.y)).clip(0), cohort.latent_times[:, :-1]
+    event, end = causes.min(axis=1), entry + cohort.latent_times[:, -1]
+    status = np.where(event <= end, causes.argmin(axis=1) + 1, 0)
+    outcome = outcome_of(pd.DataFrame({"time": np.minimum(event, end), "status": status}))
+    return replace(outcome, entry=entry), np.flatnonzero(event > entry)
+
+
+# The patients to draw from, and the sample of them.
+DESIGNS = {
+    "Case-cohort": (3000, case_cohort),
+    "Four rows each": (1000, four_rows),
+    "Late entry": (2000, late_entry),
+}
+
+
+def settings(seed: int) -> Iterator[tuple[str, dict[str, Estimate]]]:
     for setting, (n, censoring, months, is_modelled) in SETTINGS.items():
         cohort = simulate_prostate(n, censoring, competing=True, random_state=seed)
         y, survival = rounded_up(cohort, months) if months else cohort.y, None
@@ -88,7 +124,16 @@ def repetition(seed: int) -> Iterator[Row]:
             library = {"1": [Cox()], "2": [NelsonAalen()], "censoring": [NelsonAalen(), Cox()]}
             estimator = JointSurvivalSuperLearner(TIMES[0], library, random_state=seed, n_jobs=1)
             survival = cross_fit(estimator, cohort.X, y).censoring_survival_before_exit(TIMES)
-        for metric, figure in figures(cohort, y, survival, seed).items():
+        yield setting, figures(cohort, outcome_of(y), survival, seed)
+    for setting, (n, design) in DESIGNS.items():
+        cohort = simulate_prostate(n, "independent", competing=True, random_state=seed)
+        outcome, rows = design(cohort, np.random.default_rng([seed, 2]))
+        yield setting, figures(cohort, outcome, None, seed, rows)
+
+
+def repetition(seed: int) -> Iterator[Row]:
+    for setting, found in settings(seed):
+        for metric, figure in found.items():
             value = truth()[metric].estimate
             covered = figure.lower is not None and figure.lower <= value <= figure.upper
             yield {"setting": setting, "metric": metric, "covered": bool(covered)}

@@ -35,6 +35,9 @@ _WORDS = {
     "external": "Validated on another cohort",
 }
 
+# Reports of release 0.1.0 have no stored conclusion. They are long, and never change or multiply.
+_of_first_release: dict[str, dict[str, Any]] = {}
+
 
 class Headline(BaseModel):
     """One cause's figures at the last time that was scored."""
@@ -75,7 +78,9 @@ def conclusion_of(report: Validation) -> dict[str, Any]:
 
 
 def stored_conclusion(validation: StoredValidation) -> dict[str, Any]:
-    return validation.conclusion or conclusion_of(opened(validation.report))
+    if validation.conclusion is None and validation.id not in _of_first_release:
+        _of_first_release[validation.id] = conclusion_of(opened(validation.report))
+    return validation.conclusion or _of_first_release[validation.id]
 
 
 def standing_of(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from jssl.effects.reports import TreatmentEffect
 from jssl.errors import DataError
 from jssl.evaluation.cross_fitting import CrossFit, cross_fit, outer_folds, study_of
 from jssl.evaluation.metrics import checked_times
+from jssl.findings import merged
 from jssl.outcome import Outcome
 from jssl.study.patients import original_rows
 from jssl.tables.columns import as_frame, require_columns
@@ -129,7 +131,8 @@ def plan_effect(
     with original_rows(study.kept):
         groups = split_by_treatment(study.X[treatment], reference)
     if treatment not in training.schema.names:
-        raise DataError("This column cannot be a covariate, so neither a treatment.", treatment)
+        training = _with_treatment_named(estimator, frame, y, treatment, training)
+        outcome = training.outcome
 
     checked = np.unique(checked_times(outcome, [training.horizon] if times is None else times))
     if checked[-1] > training.horizon:
@@ -160,6 +163,16 @@ def _plan_with_treatment(
     if named is not None and treatment not in named:
         estimator = copy(estimator).set_params(covariates=[*named, treatment], covariate_sets=None)
     return estimator.plan(frame, y)
+
+
+def _with_treatment_named(
+    estimator: "JointSurvivalSuperLearner", frame: Any, y: Any, treatment: str, first: TrainingPlan
+) -> TrainingPlan:
+    """A treatment that was left out by default, say as a leak, goes in with what is found of it."""
+    names = [*first.schema.names, treatment]
+    second = copy(estimator).set_params(covariates=names).plan(frame, y)
+    others = [each for each in first.findings if each["columns"] != [treatment]]
+    return replace(second, findings=merged([*others, *second.findings]))
 
 
 def _check_design(outcome: Outcome) -> None:

@@ -40,7 +40,18 @@ class Arm(Report):
 
 
 class TreatmentEffect(Report):
-    """Each cause's average risk under both levels of a treatment. Read its `findings` first."""
+    """Each cause's average risk under both levels of a treatment. Read its `findings` first.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> from jssl.effects import treatment_effect
+    >>> cohort = jssl.datasets.simulate_treatment(200)
+    >>> estimator = jssl.JointSurvivalSuperLearner(2, [{"type": "cox"}], cv=2, covariates=[])
+    >>> effect = treatment_effect(estimator, cohort.X, cohort.y, "treatment", folds=2)
+    >>> effect.to_frame().quantity[:3].tolist()
+    ['reference', 'treated', 'difference']
+    """
 
     treatment: str
     reference: Arm

@@ -35,6 +35,15 @@ class CrossFit:
     folds : ndarray of shape (n,)
     patients, outcome
         The encoded rows that the study kept, and their outcome.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> from jssl.effects import cross_fit
+    >>> cohort = jssl.datasets.simulate_treatment(200)
+    >>> estimator = jssl.JointSurvivalSuperLearner(5, [{"type": "cox"}], cv=2)
+    >>> cross_fit(estimator, cohort.X, cohort.y, folds=2).learners[0]["censoring"]
+    {'cox': 1.0}
     """
 
     models: list[RiskModel]

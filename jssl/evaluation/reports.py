@@ -15,7 +15,7 @@ Method = Literal["external", "nested_cross_validation", "given_risks"]
 Censoring = Literal["kaplan_meier", "model"]
 Verdict = Literal["better", "worse", "mixed", "no clear difference"]
 
-_NEGLIGIBLE_IPA = 0.001
+_NEGLIGIBLE_IPA = 0.005  # a few training rows more or less can move it by half of this
 
 
 class Dropped(TypedDict):
@@ -54,6 +54,13 @@ class Performance(Report):
     """Every figure for one cause at one time. `Validation.at` finds one.
 
     Counts are of rows; every other figure is weighted.
+
+    Examples
+    --------
+    >>> from jssl.evaluation import evaluate_risk
+    >>> y = {"time": [1, 8], "status": [1, 0]}
+    >>> evaluate_risk(y, [[[0.3], [0.7]], [[0.9], [0.1]]], [5]).at(1, 5).observed.estimate
+    0.5
     """
 
     cause: str
@@ -131,7 +138,16 @@ class Importance(Report):
 
 
 class Validation(Report):
-    """A model's performance on patients it was not trained on. Read its `findings` first."""
+    """A model's performance on patients it was not trained on. Read its `findings` first.
+
+    Examples
+    --------
+    >>> from jssl.evaluation import evaluate_risk
+    >>> y = {"time": [1, 8], "status": [1, 0]}
+    >>> validation = evaluate_risk(y, [[[0.3], [0.7]], [[0.9], [0.1]]], [5])
+    >>> validation.causes, validation.to_frame().metric[0]
+    (['cause_1'], 'observed')
+    """
 
     method: Method
     covariate_set: str | None = None

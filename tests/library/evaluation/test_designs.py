@@ -163,7 +163,7 @@ def test_on_the_age_scale_scoring_waits_for_patients_and_names_what_biases_it():
     ]
     sicker_later = run(rows={"x": {"min": -9}}, table=ages[(ages.x > 0) == (ages.entry > 52)])
     assert "dependent_entry" in [finding["code"] for finding in sicker_later.findings]
-    with pytest.raises(DataError, match="nobody is under observation. Start later"):
+    with pytest.raises(DataError, match=r"nobody is under observation\. Start later"):
         run(event_free_at=20)
     with pytest.raises(DataError, match="cannot weight patients who enter late"):
         run(censoring="model")
