@@ -39,6 +39,7 @@ class Settings(BaseSettings, AccessSettings):
     model_cache_bytes: PositiveInt = GIB
     smallest_count: PositiveInt = 5
 
+    warm_helper: bool = True
     dask_address: str | None = None
     compute_niceness: Annotated[int, Field(ge=0, le=19)] = 10
     worker_timeout_seconds: PositiveFloat = 15

@@ -31,7 +31,8 @@ def serve(settings: Settings, host: str, port: int, with_worker: bool, with_demo
         services = stack.enter_context(open_services(settings))
         check_keys(services, host)
         listener = stack.enter_context(bind(host, port))
-        services.isolated.helpers.warm_up(_HELPER_MODULES)
+        if settings.warm_helper:
+            services.isolated.helpers.warm_up(_HELPER_MODULES)
         if with_worker:
             stack.enter_context(supervised_worker(services.database))
         server = _warm_server(services)

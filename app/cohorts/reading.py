@@ -10,8 +10,8 @@ from app.settings import Settings
 from app.storage import layout
 from app.storage.files import Storage, sha256
 from app.storage.service import write_before_row
-from jssl.description import describe_columns, describe_outcome
-from jssl.outcome import parse_outcome
+from jssl.description import describe_columns, describe_outcome, suggest_outcomes
+from jssl.study import StudyFields, select_patients
 from jssl.tables import ReadLimits, ReadOptions, Table, TableTooLarge, read_table
 
 # The reader's name for each limit: our setting, and what it counts.
@@ -36,7 +36,7 @@ def store_table(
     described = {
         "rows": len(table.frame),
         "columns": describe_columns(table.frame),
-        "suggested_outcomes": [],
+        "suggested_outcomes": suggest_outcomes(table.frame),
         "reading": table.reading,
         "warnings": list(table.warnings),
     }
@@ -48,14 +48,17 @@ def store_table(
 
 
 def suggest_for_stored(database: Database, storage: Storage, cohort_id: str) -> list[Any]:
-    return []
+    return suggest_outcomes(read_cohort(database, storage, cohort_id))
 
 
 def answer_outcome_question(
     database: Database, storage: Storage, cohort_id: str, question: OutcomeQuestion
 ) -> dict[str, Any]:
     frame = read_cohort(database, storage, cohort_id)
-    return describe_outcome(parse_outcome(frame, question.outcome), question.times)
+    choice = question.model_dump(include=set(StudyFields.model_fields), exclude_unset=True)
+    study = select_patients(frame, frame, question.outcome, **choice)
+    described = describe_outcome(study.outcome, question.times)
+    return described | {"flow": study.flow, "findings": study.findings}
 
 
 def _read(settings: Settings, filename: str, content: bytes, options: ReadOptions | None) -> Table:

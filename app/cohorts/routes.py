@@ -61,7 +61,7 @@ def get_cohort(cohort_id: CohortIdPath, services: ServicesDep) -> Cohort:
 def describe_cohort_outcome(
     cohort_id: CohortIdPath, question: OutcomeQuestion, services: ServicesDep
 ) -> dict[str, Any]:
-    """Counts per cause, numbers at risk and Aalen-Johansen curves. Stores nothing."""
+    """Counts, numbers at risk, Aalen-Johansen curves and the flow of rows. Stores nothing."""
     return service.describe_cohort_outcome(services, cohort_id, question)
 
 

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from app.http.schemas import Name, Reply, RequestBody
 from jssl.outcome import OutcomeSpec
+from jssl.study import StudyFields
 from jssl.tables import ReadOptions
 
 
@@ -31,7 +32,7 @@ class CohortUpload(ReadOptions):
 
 
 class Column(BaseModel):
-    """Also has `minimum` and `maximum`, or `levels` with their counts."""
+    """Also has `minimum` and `maximum`, or `levels` with their counts; and any `label`."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -53,11 +54,15 @@ class CohortSummary(Reply):
 
 class CohortReply(CohortSummary):
     columns: list[Column]
+    suggested_outcomes: list[dict[str, Any]] = Field(
+        description="Likely ways to state the outcome, each with its `outcome`, any `rows`, a "
+        "`label` and `counts`. They are guesses, for a person to confirm."
+    )
     reading: dict[str, Any] = Field(description="What the reader chose: format, separator, ...")
     warnings: list[str]
 
 
-class OutcomeQuestion(RequestBody):
+class OutcomeQuestion(RequestBody, StudyFields):
     outcome: OutcomeSpec = Field(examples=[{"time": "time", "status": "status"}])
     times: Annotated[list[float], Field(min_length=1, max_length=1000)] | None = Field(
         None, description="Where to give the curves. By default, all through follow-up."

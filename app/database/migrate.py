@@ -1,6 +1,7 @@
 """Brings a database up to this release: our tables by Alembic, and the job queue's by DBOS."""
 
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -11,6 +12,7 @@ from alembic.script import ScriptDirectory
 from dbos import DBOS
 
 from app.database import Database
+from app.database.postgres import migration_turn
 from app.database.sqlite import Reserve
 from app.errors import SetupError
 
@@ -41,7 +43,8 @@ def migrate(database: Database) -> None:
             _use_write_ahead_log(database)
         with database.write() as session:
             _upgrade(session.connection())
-        DBOS.migrate(database.location)
+        with nullcontext() if database.is_sqlite else migration_turn(database.engine):
+            DBOS.migrate(database.location)
     except sa.exc.DatabaseError as error:
         reason = str(error.orig).splitlines()[0]
         if getattr(error.orig, "sqlstate", None) in _NO_RIGHT_TO_CREATE:

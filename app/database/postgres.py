@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import psycopg
@@ -13,8 +14,7 @@ WRITER_LOCK = (
     "SELECT set_config('idle_in_transaction_session_timeout', '15s', true), "
     f"pg_advisory_xact_lock({int.from_bytes(b'jssl')})"
 )
-# Behind PgBouncer, the next transaction may run where the statement was never prepared.
-CONNECTION_OPTIONS = {"prepare_threshold": None}
+_MIGRATION_LOCK = f"SELECT pg_try_advisory_xact_lock({int.from_bytes(b'dbos')})"
 
 # A statement may wait for a lock, so it gets this many times what a ping does.
 _STATEMENT_PATIENCE = 10
@@ -48,8 +48,29 @@ class _ImpatientConnection(psycopg.Connection[Any]):
         raise _Silence("the server did not answer in time")
 
 
+@sa.event.listens_for(sa.Engine, "do_connect")
+def _prepare_nothing(dialect: sa.Dialect, _record: Any, _arguments: Any, keywords: Any) -> None:
+    """Behind PgBouncer, the next transaction may run where a statement was never prepared.
+
+    For every engine, since DBOS makes its own, and takes no options for the one it migrates with.
+    """
+    if dialect.driver == "psycopg":
+        keywords["prepare_threshold"] = None
+
+
+@contextmanager
+def migration_turn(engine: sa.Engine) -> Iterator[None]:
+    """DBOS's own lock belongs to a session, and so keeps nobody out behind PgBouncer."""
+    with engine.connect() as connection:
+        # Not a lock that blocks: DBOS builds indexes concurrently, which waits for every statement.
+        while not connection.exec_driver_sql(_MIGRATION_LOCK).scalar():
+            connection.rollback()
+            time.sleep(0.2)
+        yield
+
+
 def postgres_engine(url: sa.URL, timeout_seconds: float) -> sa.Engine:
-    options = CONNECTION_OPTIONS | {"connect_timeout": math.ceil(timeout_seconds)}
+    options = {"connect_timeout": math.ceil(timeout_seconds)}
     engine = sa.create_engine(
         url, connect_args=options, pool_timeout=3 * timeout_seconds, hide_parameters=True
     )

@@ -7,7 +7,6 @@ from functools import partial
 
 from dbos import DBOS, DBOSPortableJSONSerializer
 
-from app.database.postgres import CONNECTION_OPTIONS
 from app.jobs import heartbeats
 from app.jobs.kinds import Chore
 from app.jobs.queue import APPLICATION, APPLICATION_VERSION, QUEUE, WORKFLOW
@@ -49,7 +48,6 @@ def work(
 
 
 def _launch_queue(services: Services, worker_id: str, runner: Runner) -> None:
-    options = {} if services.database.is_sqlite else dict(CONNECTION_OPTIONS)
     DBOS(
         config={
             "name": APPLICATION,
@@ -57,7 +55,6 @@ def _launch_queue(services: Services, worker_id: str, runner: Runner) -> None:
             "executor_id": worker_id,
             "system_database_url": services.database.location,
             "sys_db_pool_size": 5,
-            "db_engine_kwargs": {"connect_args": options},
             # Jobs send each other no messages, and PgBouncer would pass on no notification.
             "use_listen_notify": False,
             "notification_listener_polling_interval_sec": 60,

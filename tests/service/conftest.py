@@ -55,7 +55,9 @@ def shared_server(tmp_path_factory):
 
         def get(backend=None):
             if backend not in servers:
-                site = stack.enter_context(closing(Site(tmp_path_factory.mktemp("site"), backend)))
+                # Without a second compute process for short jobs, which would cost seconds.
+                site = Site(tmp_path_factory.mktemp("site"), backend, short_job_seconds=0)
+                stack.enter_context(closing(site))
                 keys = site.create_keys()
                 process = site.serve()
                 clients = {role: site.api(process, keys.get(role)) for role in [None, *keys]}

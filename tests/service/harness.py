@@ -243,10 +243,11 @@ class Site:
         self._stack = ExitStack()
         self.folder = folder
         self.data_dir = folder / "data"
-        # A busy test machine must not pass for a frozen database.
         self.settings = {
             "data_dir": self.data_dir,
             "compute_niceness": 0,
+            "warm_helper": False,
+            # A busy test machine must not pass for a frozen database.
             "database_timeout_seconds": 20,
             **settings,
         }
@@ -289,10 +290,10 @@ class Site:
         return client
 
     @contextmanager
-    def api_in_this_process(self, key=None, **settings):
+    def api_in_this_process(self, key=None, helpers=HELPERS, **settings):
         """One more API on this site, with no worker. It starts at once, the imports being done."""
         with (
-            open_services(Settings(**self.settings | settings), HELPERS) as services,
+            open_services(Settings(**self.settings | settings), helpers) as services,
             socket.create_server(("127.0.0.1", 0)) as listener,
         ):
             server = uvicorn.Server(
@@ -302,6 +303,7 @@ class Site:
             thread.start()
             try:
                 with Api(f"http://127.0.0.1:{listener.getsockname()[1]}", key) as client:
+                    client.services = services
                     yield client
             finally:
                 server.should_exit = True

@@ -1,6 +1,9 @@
 import hashlib
+import io
 import json
+from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 
 from tests.service.harness import endless_training, ok, refused, risks, wait_until
@@ -50,6 +53,18 @@ def test_an_upload_is_exactly_one_file(api):
     assert "put @ before its name" in refused(reply, 422)["detail"]
 
 
+def test_a_repeated_upload_gives_the_first_cohort(api):
+    def upload(content, **options):
+        headers = {"Idempotency-Key": "night-1"}
+        return api.post("/v1/cohorts", files={"file": content}, data=options, headers=headers)
+
+    with ThreadPoolExecutor(2) as pool:
+        first, at_once = pool.map(upload, [b"a,b\n1,2\n"] * 2)
+    assert ok(first, 201) == ok(at_once, 201) == ok(upload(b"a,b\n1,2\n"), 201)
+    for other in (upload(b"a,b\n1,3\n"), upload(b"a,b\n1,2\n", missing_values="2")):
+        assert "another upload" in refused(other, 409)["detail"]
+
+
 def test_the_outcome_is_described_as_worked_out_by_hand(api):
     cohort = api.upload(b"time,status\n1,1\n2,0\n3,2\n4,0\n")
     question = {"outcome": OUTCOME | {"causes": {"1": "relapse", "2": "death"}}, "times": [1, 3]}
@@ -58,6 +73,31 @@ def test_the_outcome_is_described_as_worked_out_by_hand(api):
     assert described["at_risk"] == [4, 2]
     assert described["risk"]["relapse"] == pytest.approx([1 / 4, 1 / 4])
     assert described["risk"]["death"] == pytest.approx([0, 3 / 4 * 1 / 2])
+
+
+def test_a_suggested_outcome_can_be_confirmed_and_accounts_for_every_row(api):
+    rows = [(name, n + 1, int(n % 3 == 0)) for name in ("OS", "PFS") for n in range(30)]
+    table = pd.DataFrame(rows, columns=["PARAMCD", "AVAL", "CNSR"])
+    table.loc[1, "AVAL"] = None
+    cohort = api.upload(table)
+    (survival,) = [s for s in cohort["suggested_outcomes"] if s["rows"] == {"PARAMCD": "OS"}]
+    path = f"/v1/cohorts/{cohort['id']}/outcome"
+    question = {"outcome": survival["outcome"], "rows": survival["rows"]}
+    assert refused(api.post(path, json=question), 422)["errors"][0]["row"] == 2
+
+    described = ok(api.post(path, json=question | {"drop_incomplete": True}))
+    assert sorted(described["counts"].values()) == [10, 19]
+    assert described["counts"]["censored"] == 10
+    flow = described["flow"]
+    assert (flow["rows"], flow["used"], [d["rows"] for d in flow["dropped"]]) == (60, 29, [30, 1])
+
+
+def test_a_file_keeps_the_labels_of_its_columns(api):
+    file = io.BytesIO()
+    pd.DataFrame({"sbp": [120, 140]}).to_stata(
+        file, write_index=False, variable_labels={"sbp": "Systolic pressure"}
+    )
+    assert api.upload(file.getvalue(), "a.dta")["columns"][0]["label"] == "Systolic pressure"
 
 
 def test_pages_neither_skip_nor_repeat_while_rows_are_added(api):

@@ -34,21 +34,47 @@ def compute_process(parent):
 def test_cancelling_stops_the_computation_and_erases_its_checkpoints(server, api, prostate_cohort):
     request = endless_training(prostate_cohort)
     job = ok(api.post("/v1/trainings", json=request), 202)
-    waiting = ok(api.post("/v1/trainings", json=training_request(prostate_cohort)), 202)
     running = api.wait_for_progress(job)
-    assert running["state"] == "running"
+    assert (running["state"], running["place"]) == ("running", None)
     assert running["stage"] not in (None, "starting")
     computing = compute_process(server.process)
 
-    assert api.job(waiting)["state"] == "queued"
-    for cancelled in (waiting, job, job):
+    waiting = [ok(api.post("/v1/trainings", json=request), 202) for _ in range(2)]
+    assert [(each["state"], each["place"]) for each in waiting] == [("queued", 1), ("queued", 2)]
+    assert ok(api.post(f"/v1/jobs/{waiting[0]['id']}/cancel"))["place"] is None
+    assert api.job(waiting[1])["place"] == 1
+    for cancelled in (waiting[1], job, job):
         assert ok(api.post(f"/v1/jobs/{cancelled['id']}/cancel"))["state"] == "cancelled"
     wait_until(lambda: is_gone(computing), "the computation to stop", seconds=20)
 
     api.train(prostate_cohort)
-    assert api.job(waiting)["started_at"] is None
+    assert api.job(waiting[1])["started_at"] is None
     assert not [path for path in server.site.files() if job["id"] in path]
     assert api.get(f"/v1/models/{request['model']}").status_code == 404
+
+
+def test_a_short_job_gets_past_long_ones_which_keep_their_places(new_site, prostate_table):
+    site = new_site()
+    with site.api_in_this_process() as api:
+        cohort = api.upload(prostate_table)
+        long = [ok(api.post("/v1/trainings", json=endless_training(cohort))) for _ in range(2)]
+        short = api.post("/v1/trainings", json=training_request(cohort))
+        assert short.json()["place"] == 3
+        worker = site.start("worker", short_job_seconds=6)
+        assert api.finish(short)["started_at"]
+
+        worker.wait_for(rf"tried as a short one.*{long[1]['id']}")
+        wait_until(lambda: len(worker.descendants(COMPUTE)) == 1, "the trial to stop")
+        places = [(job["state"], job["place"]) for job in map(api.job, long)]
+        assert places == [("running", None), ("queued", 1)]
+
+
+def test_a_compute_process_that_never_gets_ready_fails_the_job(new_site, prostate_table):
+    site = new_site(compute_start_seconds=0.01, max_job_attempts=1)
+    site.start("worker")
+    with site.api_in_this_process() as api:
+        job = ok(api.post("/v1/trainings", json=training_request(api.upload(prostate_table))))
+        assert "(JSSL_COMPUTE_START_SECONDS)" in api.wait(job)["error"]
 
 
 def test_a_job_outlives_its_workers_and_resumes_from_its_folds(
@@ -97,7 +123,7 @@ def test_a_job_outlives_its_workers_and_resumes_from_its_folds(
 def test_a_job_that_keeps_losing_its_process_fails_and_the_queue_moves_on(
     new_site, backend, prostate_table
 ):
-    site = new_site(backend, max_job_attempts=2)
+    site = new_site(backend, max_job_attempts=2, short_job_seconds=0)
     with site.api_in_this_process() as api:
         cohort = api.upload(prostate_table)
         # One fold of this takes far longer than the test waits, so no attempt gets anywhere.

@@ -29,7 +29,9 @@ def test_a_released_database_and_its_files_still_work(new_site, record):
     with site.api_in_this_process(KEY) as api:
         assert ok(api.get("/v1/me"))["keys_required"]
         assert ok(api.get("/v1/models/released/versions/champion"))["version"] == 2
-        assert ok(api.get(f"/v1/cohorts/{expected['cohort']}"))["rows"] == 150
+        cohort = ok(api.get(f"/v1/cohorts/{expected['cohort']}"))
+        assert cohort["rows"] == 150
+        assert cohort["suggested_outcomes"][0]["outcome"]["time"] == "time"
         job = api.wait({"id": expected["queued_job"]})
         assert job["result"] == {"model": "released", "version": len(expected["versions"]) + 1}
 
