@@ -18,8 +18,8 @@ from app.logs import configure_logging
 from app.services import Services, open_services
 from app.settings import Settings
 
-# What reading a file and checking a request import.
-_HELPER_MODULES = ["app.cohorts.reading", "app.services", "jssl.estimator"]
+# All that a request may hand to a helper.
+_HELPER_MODULES = ["app.factory", "jssl.estimator"]
 
 
 def serve(settings: Settings, host: str, port: int, with_worker: bool, with_demo: bool) -> None:

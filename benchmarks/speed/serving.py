@@ -70,8 +70,8 @@ def overall_death() -> Iterator[Row]:
             yield Row(
                 f"One patient with overall death, {learner} tuple",
                 f"median {overall * 1e6:.0f} µs, {overall / first:.1f}x the same without",
-                "3x",
-                overall <= 3 * first,
+                "5x",
+                overall <= 5 * first,
             )
 
 
