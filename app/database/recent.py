@@ -102,7 +102,7 @@ class Recent(Generic[Key, Value]):
             await asyncio.sleep(_REFRESH_AFTER_SECONDS)
             for key, entry in list(self._entries.items()):
                 is_old = time.monotonic() - entry.asked_at > _RENEW_AFTER_SECONDS
-                if is_old or entry.changes != self._changes:
+                if is_old or entry.is_cut_off or entry.changes != self._changes:
                     await self._renew(key, entry)
                     if entry.is_cut_off:
                         break

@@ -1,6 +1,7 @@
 """Computes jobs inside the compute process.
 
-For each job it tells the worker `stage` and `fraction`, then one of `output`, `error` and `outage`.
+For each job it tells the worker `stage` and `fraction`, then one of `output`, `error`, `outage`
+and `interrupted`.
 """
 
 import logging
@@ -18,7 +19,7 @@ from app.jobs.context import JobContext
 from app.jobs.kinds import JobKinds, Json
 from app.jobs.tables import Job
 from app.logs import configure_logging
-from app.outages import outage_behind
+from app.outages import is_worth_waiting_for, outage_behind
 from app.processes.parent import READY, Parent
 from app.settings import read_settings
 from app.storage.files import Storage
@@ -62,11 +63,10 @@ def _describe(error: Exception, job_id: str) -> Json:
     if not isinstance(error, DataError | ServiceError):
         logger.error("job raised", exc_info=error, extra={"fields": {"job_id": job_id}})
     text = f"raised {type(error).__name__}; the worker's log has more under the job's id"
-    if isinstance(error, OSError) and not error.errno:
-        # Not from the system but from a library, such as one that cannot load. It may never pass.
+    if is_worth_waiting_for(error):
+        return {"outage": str(outage_behind(error))}
+    if isinstance(error, OSError):
         return {"interrupted": text}
-    if outage := outage_behind(error):
-        return {"outage": str(outage)}
     if isinstance(error, DataError | ServiceError):
         return {"error": str(error)}
     if isinstance(error, MemoryError):

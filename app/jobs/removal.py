@@ -41,8 +41,10 @@ def delete_job(services: "Services", actor: str, job_id: str) -> None:
             raise Conflict(f"The job is {job.state}. Cancel it first.")
         _delete_rows(session, [job])
         record(session, actor, "job.delete", f"jobs/{job.id}")
-    services.queue.forget([job.id])
-    services.storage.erase(layout.output_folder(job.cohort_id, job.id))
+    try:
+        services.storage.erase(layout.output_folder(job.cohort_id, job.id))
+    finally:
+        services.queue.forget([job.id])
 
 
 def expire_jobs(services: "Services") -> None:

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from app.errors import Unavailable
 from app.jobs.kinds import JobKinds, Json
 from app.jobs.lifecycle import JobLifecycle
-from app.outages import outage_behind
+from app.outages import is_worth_waiting_for, outage_behind
 from app.processes.children import Child
 from app.services import Services
 
@@ -86,8 +86,8 @@ class Runner:
                 fault = self._attempt(job, fault) or fault
             except Exception as error:
                 logger.exception("job attempt failed", extra={"fields": {"job_id": job.job_id}})
-                if outage := outage_behind(error):
-                    fault = None
+                if is_worth_waiting_for(error):
+                    fault, outage = None, outage_behind(error)
                     with suppress(sa.exc.SQLAlchemyError):
                         job.report(f"waiting: {outage}", 0, None)
                     job.log("job waiting", reason=str(outage))

@@ -7,6 +7,7 @@ stops, and the folds that it finished wait for its turn.
 
 import threading
 import time
+from datetime import timedelta
 
 import sqlalchemy as sa
 
@@ -21,6 +22,7 @@ from app.services import Services
 _CHECK_SECONDS = 0.25
 # Behind a job that ends sooner, waiting is quicker than starting a process.
 _LONG_AFTER_SECONDS = 3
+_LEFT_TO_IDLE_WORKERS = timedelta(seconds=0.5)
 _KEPT_WARM_SECONDS = 30
 # The long job has the first claim on memory.
 _MOST_BYTES = 2**30
@@ -53,7 +55,11 @@ class ShortJobs:
     def _claim(self) -> str | None:
         """The newest first, so that a backlog of long jobs does not delay it either."""
         untried = sa.select(Job).where(Job.state == JobState.QUEUED, Job.tried_at.is_(None))
-        newest = untried.order_by(Job.serial.desc()).limit(1)
+        newest = (
+            untried.where(Job.created_at < now() - _LEFT_TO_IDLE_WORKERS)
+            .order_by(Job.serial.desc())
+            .limit(1)
+        )
         with self._services.database.read() as session:
             if session.scalar(newest) is None:
                 return None

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -34,7 +35,7 @@ def work(
         heartbeats.beat(database, worker_id)
         beating = _repeat(lambda: heartbeats.beat(database, worker_id), timeout / 5, stop)
         _launch_queue(services, worker_id, runner)
-        _repeat(lambda: _take_over_from_the_dead(services), 1, stop)
+        _repeat(_TakeOver(services).from_the_dead, 1, stop)
         _repeat(short_jobs.try_next, 0.25, stop)
         for chore in chores:
             _repeat(partial(chore.run, services), chore.seconds, stop)
@@ -77,13 +78,24 @@ def _launch_queue(services: Services, worker_id: str, runner: Runner) -> None:
     DBOS.register_queue(QUEUE, worker_concurrency=1, polling_interval_sec=_POLL_SECONDS)
 
 
-def _take_over_from_the_dead(services: Services) -> None:
-    # Read in this order: a worker's first heartbeat precedes its first job.
-    taken = DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)
-    live = heartbeats.live_workers(services.database, services.settings.worker_timeout_seconds)
-    if dead := sorted({job.executor_id for job in taken if job.executor_id} - live):
-        logger.warning("taking over jobs", extra={"fields": {"dead_workers": dead}})
-        DBOS.recover_workflows(dead)
+class _TakeOver:
+    def __init__(self, services: Services) -> None:
+        self._database = services.database
+        self._timeout = services.settings.worker_timeout_seconds
+        self._looked_at = self._not_before = time.monotonic()
+
+    def from_the_dead(self) -> None:
+        # Read in this order: a worker's first heartbeat precedes its first job.
+        taken = DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)
+        live = heartbeats.live_workers(self._database, self._timeout)
+        before, self._looked_at = self._looked_at, time.monotonic()
+        if self._looked_at - before > 1 + self._timeout / 2:
+            # The database was away, and so no worker could give a sign of life.
+            self._not_before = self._looked_at + self._timeout
+        dead = sorted({job.executor_id for job in taken if job.executor_id} - live)
+        if dead and self._looked_at >= self._not_before:
+            logger.warning("taking over jobs", extra={"fields": {"dead_workers": dead}})
+            DBOS.recover_workflows(dead)
 
 
 def _repeat(chore: Callable[[], None], seconds: float, stop: threading.Event) -> threading.Thread:

@@ -62,9 +62,8 @@ class Child:
     def send(self, message: Any, file: IO[bytes] | None = None) -> None:
         """Then the file's content, piece by piece. If the child has died, `receive` says so."""
         assert self._process.stdin
-        content = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
         try:
-            self._process.stdin.write(content)
+            pickle.dump(message, self._process.stdin, pickle.HIGHEST_PROTOCOL)
             if file:
                 shutil.copyfileobj(file, self._process.stdin, 2**20)
             self._process.stdin.flush()

@@ -18,13 +18,16 @@ READY = "ready"
 
 
 def follow_parent(on_gone: Callable[[], object]) -> None:
-    """Polls. On Windows, importing NumPy hangs while a thread waits on piped standard input."""
+    """Not by a pipe: on Windows, importing NumPy hangs while a thread reads standard input."""
 
     def watch() -> None:
-        with suppress(psutil.NoSuchProcess):
-            parent = psutil.Process(int(os.environ[PARENT_VARIABLE]))
-            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.2)
+        parent = int(os.environ[PARENT_VARIABLE])
+        if sys.platform == "win32":
+            with suppress(psutil.NoSuchProcess):
+                psutil.Process(parent).wait()
+        else:
+            while os.getppid() == parent:
+                time.sleep(0.1)
         on_gone()
 
     threading.Thread(target=watch, name="follow-parent", daemon=True).start()
