@@ -13,6 +13,7 @@ import jssl
 from app.audit.routes import router as audit
 from app.auth.roles import Role
 from app.auth.routes import router as auth
+from app.cds.routes import router as cds
 from app.cohorts.routes import router as cohorts
 from app.effects.routes import router as effects
 from app.health.metrics import Metrics
@@ -34,6 +35,7 @@ from app.work import JOB_KINDS
 # Routes are tried in order, so the busiest come first.
 ROUTERS = [
     predictions,
+    cds,
     cohorts,
     trainings,
     scorings,

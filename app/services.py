@@ -57,7 +57,9 @@ def open_services(settings: Settings, helpers: Helpers | None = None) -> Iterato
             keys=keys,
             gate=Gate(keys, settings, settings.cors_origins),
             audit=stack.enter_context(closing(AuditTrail(database, storage, settings))),
-            models=ModelCache(database, storage, settings.model_cache_bytes),
+            models=ModelCache(
+                database, storage, settings.model_cache_bytes, settings.smallest_count
+            ),
             isolated=stack.enter_context(closing(reads)),
             large_requests=stack.enter_context(closing(batches)),
             find_cohort=find_cohort,

@@ -17,13 +17,14 @@ from pydantic import (
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
 from app.auth.settings import AccessSettings
+from app.cds.settings import CdsSettings
 from app.errors import SetupError
 
 MIB = 2**20
 GIB = 2**30
 
 
-class Settings(BaseSettings, AccessSettings):
+class Settings(BaseSettings, AccessSettings, CdsSettings):
     model_config = SettingsConfigDict(env_prefix="JSSL_", env_ignore_empty=True, frozen=True)
 
     data_dir: Path = Path("jssl-data")

@@ -2,6 +2,7 @@
 
 import app.audit.tables
 import app.auth.tables
+import app.cds.tables
 import app.cohorts.tables
 import app.jobs.tables
 import app.registry.tables

@@ -55,8 +55,8 @@ class CohortSummary(Reply):
 class CohortReply(CohortSummary):
     columns: list[Column]
     suggested_outcomes: list[dict[str, Any]] = Field(
-        description="Likely ways to state the outcome, each with its `outcome`, any `rows`, a "
-        "`label` and `counts`. They are guesses, for a person to confirm."
+        description="Likely ways to state the outcome, each with its `outcome`, `rows`, "
+        "`drop_incomplete`, `label` and `counts`. They are guesses, for a person to confirm."
     )
     reading: dict[str, Any] = Field(description="What the reader chose: format, separator, ...")
     warnings: list[str]

@@ -44,15 +44,6 @@ def adding_row(database: Database, key: str) -> Iterator[Session]:
         yield session
 
 
-@contextmanager
-def store_with_row(
-    database: Database, storage: Storage, key: str, content: bytes
-) -> Iterator[Session]:
-    write_before_row(database, storage, key, content)
-    with adding_row(database, key) as session:
-        yield session
-
-
 def finish_erasure(database: Database, storage: Storage, folder: str) -> None:
     """For a deletion that is repeated: its "not found" must not hide files that are still there."""
     with database.read() as session:

@@ -9,7 +9,7 @@ from app.database import now
 from app.database.migrate import migrate
 from app.errors import DamagedFile
 from app.storage.files import Storage, StoredMapping, sha256
-from app.storage.service import erase_due_folders, store_with_row
+from app.storage.service import adding_row, erase_due_folders, write_before_row
 from app.storage.tables import Erasure
 from tests.service.harness import ok, refused, risks, training_request, version_path, wait_until
 from tests.service.relay import Relay, free_port
@@ -39,12 +39,11 @@ def test_only_a_file_whose_row_never_came_is_erased(new_site, backend):
     storage.write("cohorts/unknown/rows", b"from another database")
     with site.database() as database:
         migrate(database)
-        with store_with_row(database, storage, "cohorts/kept/rows", b"rows"):
+        for name in ("kept", "lost"):
+            write_before_row(database, storage, f"cohorts/{name}/rows", b"rows")
+        with adding_row(database, "cohorts/kept/rows"):
             pass
-        with (
-            pytest.raises(KeyboardInterrupt),
-            store_with_row(database, storage, "cohorts/lost/x", b""),
-        ):
+        with pytest.raises(KeyboardInterrupt), adding_row(database, "cohorts/lost/rows"):
             raise KeyboardInterrupt
         erase_due_folders(database, storage)
         assert len(site.files()) == 3
