@@ -88,9 +88,14 @@ def _hide_other_projects(state: ORMExecuteState) -> None:
     if projects is None or not (state.is_select or state.is_update or state.is_delete):
         return
     names = sorted(projects)
-    state.statement = state.statement.options(
-        with_loader_criteria(InProject, lambda row: row.project.in_(names), include_aliases=True)
+    criterion = with_loader_criteria(
+        InProject,
+        lambda row: row.project.in_(names),
+        include_aliases=True,
+        # Rows that carried it could not be pickled. Their later loads pass through here anyway.
+        propagate_to_loaders=False,
     )
+    state.statement = state.statement.options(criterion)
 
 
 @sa.event.listens_for(InProject, "before_insert", propagate=True)

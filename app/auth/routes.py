@@ -134,8 +134,8 @@ def _root(request: Request) -> str:
 
 
 def _redirect_url(request: Request, services: Services) -> str:
-    own = f"{request.url.scheme}://{request.url.netloc}{_root(request)}/auth/callback"
-    return services.settings.oidc_redirect_url or own
+    own = f"{request.url.scheme}://{request.url.netloc}{_root(request)}"
+    return f"{services.settings.public_url or own}/auth/callback"
 
 
 def _redirect(url: str) -> Response:

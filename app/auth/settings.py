@@ -14,7 +14,6 @@ class AccessSettings(BaseModel):
     oidc_audience: str | None = None
     oidc_client_id: str | None = None
     oidc_client_secret: SecretStr | None = None
-    oidc_redirect_url: str | None = None
     oidc_scopes: str = "openid profile email"
     oidc_name_claim: str = "sub"
     oidc_role_claim: str = "roles"

@@ -68,8 +68,9 @@ def requests_about(theirs, ours, method, path, body):
         "alias": ["champion"],
         "cohort_id": theirs.names[1:2],
     }
+    anything = [*theirs.names, f"{theirs.model}.champion"]
     parameters = re.findall(r"\{(\w+)", path)
-    for values in itertools.product(*(known.get(name, theirs.names) for name in parameters)):
+    for values in itertools.product(*(known.get(name, anything) for name in parameters)):
         url = path.format(**dict(zip(parameters, values, strict=True)))
         for team in (theirs, ours):
             changes = {"cohort_id": team.cohort["id"], "model": ours.model}
