@@ -20,7 +20,8 @@ from jssl.hazards.base import require
 FORMAT_VERSION = 2
 _FORMAT = "jssl-model"
 _MANIFEST, _DESCRIPTION = "manifest.json", "model.json"
-_LARGEST_JSON = 64 * 2**20
+# Parsed JSON takes several times the memory of its text.
+_JSON_ALWAYS_READ, _JSON_GROWTH = 64 * 2**20, 8
 
 Location = str | os.PathLike[str] | IO[bytes]
 
@@ -73,7 +74,7 @@ def unpack(file: IO[bytes], max_bytes: int) -> tuple[Any, dict[str, np.ndarray]]
             )
         if _MANIFEST not in archive.namelist():
             raise ArtifactError("This is not a jssl artifact: it has no manifest.")
-        manifest = _parse_json(_read(archive, _MANIFEST))
+        manifest = _parse_json(_read(archive, _MANIFEST), max_bytes)
         _check_format(manifest)
         checksums = manifest["sha256"]
         require(
@@ -87,7 +88,7 @@ def unpack(file: IO[bytes], max_bytes: int) -> tuple[Any, dict[str, np.ndarray]]
             return content
 
         arrays = {name: _parse_array(verified(name)) for name in checksums if name != _DESCRIPTION}
-        return _parse_json(verified(_DESCRIPTION)), arrays
+        return _parse_json(verified(_DESCRIPTION), max_bytes), arrays
 
 
 def _read(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -112,12 +113,15 @@ def _check_format(manifest: Any) -> None:
         )
 
 
-def _parse_json(content: bytes) -> Any:
+def _parse_json(content: bytes, max_bytes: int) -> Any:
     def finite(text: str) -> float:
         require(math.isfinite(float(text)), "it holds a number that is not finite")
         return float(text)
 
-    require(len(content) <= _LARGEST_JSON, "its description is too long")
+    if len(content) > (limit := max(_JSON_ALWAYS_READ, max_bytes // _JSON_GROWTH)):
+        raise ArtifactTooLarge(
+            f"The artifact's description has {len(content):,} bytes, and the limit is {limit:,}."
+        )
     return json.loads(content, parse_float=finite, parse_constant=finite)
 
 

@@ -3,7 +3,6 @@
 import io
 import os
 from contextlib import nullcontext
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -11,34 +10,16 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from jssl import hazards
 from jssl.artifact.container import Location, pack, unpack
+from jssl.artifact.forms import Arrays, from_json, to_json
 from jssl.covariates import CovariateSchema
 from jssl.errors import ArtifactError
 from jssl.findings import Finding, merged, note
 from jssl.hazards.base import require, require_array, require_indices
-from jssl.hazards.bins import Bins
-from jssl.hazards.terms import Terms
-from jssl.hazards.trees import Trees
 from jssl.leaderboard import Leaderboard
 from jssl.model import FittedSet, RiskModel
 from jssl.model.reach import Reach
 from jssl.outcome import OutcomeSpec
 from jssl.records import Failure, SetRecord, TrainingRecord
-
-# These names and their classes' field names are the stored format. Nothing else is ever built.
-_FORMS: dict[str, type] = {
-    "proportional": hazards.ProportionalHazard,
-    "time_varying": hazards.TimeVaryingHazard,
-    "parametric": hazards.ParametricHazard,
-    "forest": hazards.ForestHazard,
-    "boosted": hazards.BoostedHazard,
-    "mixture": hazards.MixtureHazard,
-    "terms": Terms,
-    "bins": Bins,
-    "trees": Trees,
-}
-_FORM_NAMES = {form: name for name, form in _FORMS.items()}
-
-Arrays = dict[str, np.ndarray]
 
 
 class _StoredSet(BaseModel):
@@ -55,6 +36,7 @@ class _StoredSet(BaseModel):
     reach: Reach = Reach()
     terminal: int | None = None
     later: "dict[int, _StoredSet]" = {}
+    pools_refits: bool = False
 
 
 class _StoredModel(BaseModel):
@@ -168,12 +150,12 @@ def read_artifact(source: Location, max_bytes: int = 4 * 2**30) -> RiskModel:
 def hazards_to_bytes(fitted: tuple[hazards.Hazard, ...]) -> bytes:
     """For a checkpoint. Raises ValueError for a hazard that cannot be stored."""
     file, arrays = io.BytesIO(), dict[str, np.ndarray]()
-    pack(file, _to_json(fitted, arrays), arrays)
+    pack(file, to_json(fitted, arrays), arrays)
     return file.getvalue()
 
 
 def hazards_from_bytes(content: bytes) -> tuple[hazards.Hazard, ...]:
-    return _from_json(*unpack(io.BytesIO(content), 2**62))
+    return from_json(*unpack(io.BytesIO(content), 2**62))
 
 
 def _fault(error: Exception) -> str:
@@ -189,29 +171,31 @@ def _store_set(fitted: FittedSet, arrays: Arrays) -> _StoredSet:
         learners=board.learners,
         failed=board.failed,
         note=board.note,
-        ranking=_to_json((board.tuples, board.loss_by_state, board.sd), arrays),
-        typical=_to_json(fitted.typical, arrays),
-        hazards=_to_json(fitted.hazards, arrays),
-        replicates=_to_json(fitted.replicates, arrays),
+        ranking=to_json((board.tuples, board.loss_by_state, board.sd), arrays),
+        typical=to_json(fitted.typical, arrays),
+        hazards=to_json(fitted.hazards, arrays),
+        replicates=to_json(fitted.replicates, arrays, pooled=True),
         gap_columns=fitted.gap_columns.tolist(),
         reach=fitted.reach,
         terminal=fitted.terminal,
         later={cause: _store_set(own, arrays) for cause, own in fitted.later.items()},
+        pools_refits=fitted.pools_refits,
     )
 
 
 def _restore_set(stored: _StoredSet, arrays: Arrays) -> FittedSet:
-    tuples, loss_by_state, sd = _from_json(stored.ranking, arrays)
+    tuples, loss_by_state, sd = from_json(stored.ranking, arrays)
     return FittedSet(
         stored.record,
         Leaderboard(stored.learners, tuples, loss_by_state, sd, stored.failed, stored.note),
-        _from_json(stored.typical, arrays),
-        _from_json(stored.hazards, arrays),
-        _from_json(stored.replicates, arrays),
+        from_json(stored.typical, arrays),
+        from_json(stored.hazards, arrays),
+        from_json(stored.replicates, arrays),
         np.array(stored.gap_columns, np.int64),
         stored.reach,
         stored.terminal,
         {cause: _restore_set(own, arrays) for cause, own in stored.later.items()},
+        stored.pools_refits,
     )
 
 
@@ -232,32 +216,6 @@ def _restore(stored: _StoredModel, arrays: Arrays) -> RiskModel:
         stored.flow,
         stored.sketch,
     )
-
-
-def _to_json(part: Any, arrays: Arrays) -> Any:
-    if isinstance(part, np.ndarray):
-        name = f"arrays/{len(arrays)}.npy"
-        arrays[name] = part
-        return {"array": name}
-    if isinstance(part, tuple):
-        return [_to_json(each, arrays) for each in part]
-    if isinstance(part, str | int | float):
-        return part
-    require(type(part) in _FORM_NAMES, f"a {type(part).__name__} cannot be frozen to arrays")
-    stored = {field.name: _to_json(getattr(part, field.name), arrays) for field in fields(part)}
-    return {"form": _FORM_NAMES[type(part)], **stored}
-
-
-def _from_json(part: Any, arrays: Arrays) -> Any:
-    if isinstance(part, list):
-        return tuple(_from_json(each, arrays) for each in part)
-    if not isinstance(part, dict):
-        return part
-    if "array" in part:
-        # Each array is used once, so a small file cannot stand for a huge model.
-        return arrays.pop(part["array"])
-    stored = {name: _from_json(value, arrays) for name, value in part.items() if name != "form"}
-    return _FORMS[part["form"]](**stored)
 
 
 def _check(model: RiskModel) -> None:

@@ -13,6 +13,8 @@ from jssl.learners.base import EVERY_DESIGN, BuiltInLearner
 if TYPE_CHECKING:
     from jssl.hazards import Hazard
 
+_BYTES_PER_LEAF = 40  # its value and two nodes
+
 
 @cache
 def why_unavailable() -> str | None:
@@ -66,3 +68,8 @@ class GradientBoosting(BuiltInLearner):
         if reason := why_unavailable():
             raise RuntimeError(reason)
         return boost(data, self)
+
+    def stored_bytes(self, n_rows: int, n_refits: int) -> int:
+        """The most that the unpacked trees take, with those of the bootstrap refits."""
+        leaves = min(2**self.max_depth, n_rows // 5 + 1)
+        return _BYTES_PER_LEAF * leaves * self.n_trees * (1 + n_refits)

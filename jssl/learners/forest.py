@@ -1,5 +1,6 @@
 """The random survival forest."""
 
+import math
 from typing import TYPE_CHECKING
 
 from pydantic import Field
@@ -9,6 +10,10 @@ from jssl.learners.base import EVERY_DESIGN, BuiltInLearner
 
 if TYPE_CHECKING:
     from jssl.hazards import Hazard
+
+# All refits together have about this many times a forest's trees, but each has enough to halve.
+_TREES_IN_REFITS, _FEWEST_TREES_PER_REFIT = 3.2, 8
+_BYTES_PER_LEAF = 104  # its table, its weight and two nodes
 
 
 class RandomForest(BuiltInLearner):
@@ -41,3 +46,14 @@ class RandomForest(BuiltInLearner):
         from jssl.fitting.forest import grow_forest
 
         return grow_forest(data, self)
+
+    def trees_per_refit(self, n_refits: int) -> int:
+        """The trees in each of that many bootstrap refits."""
+        pairs = int(_TREES_IN_REFITS * self.n_trees / n_refits / 2)
+        return min(max(2 * pairs, _FEWEST_TREES_PER_REFIT), self.n_trees)
+
+    def stored_bytes(self, n_rows: int, n_refits: int) -> int:
+        """About the unpacked size of the trees, those of the bootstrap refits included."""
+        drawn = min(math.ceil(self.sample_fraction * n_rows), self.max_samples)
+        trees = self.n_trees + (n_refits and n_refits * self.trees_per_refit(n_refits))
+        return _BYTES_PER_LEAF * trees * math.ceil(drawn / (1.4 * self.min_leaf))

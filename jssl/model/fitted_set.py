@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
 from jssl.arrays import Floats, Integers
-from jssl.hazards import Hazard
+from jssl.hazards import Hazard, MixtureHazard
+from jssl.hazards.forest import AveragedTables
 from jssl.leaderboard import Leaderboard
 from jssl.model.chain import Cells, dead_after
+from jssl.model.pooled_walk import cell_ends, pooled_risks
 from jssl.model.reach import Reach
 from jssl.records import SetRecord
 from jssl.states import cumulative_since, jump_times, state_probabilities
@@ -34,7 +36,8 @@ class FittedSet:
     """One covariate set's hazards: each cause, then censoring. `typical` fills the gaps.
 
     `terminal` is the place of the terminal cause, if there is one. `later` then has a model of it
-    after each other cause that occurred, by that cause's place.
+    after each other cause that occurred, by that cause's place. An `is_pooled` model takes its
+    risks from a short walk. Refits do if `pools_refits`, which models of format 1 do not.
     """
 
     record: SetRecord
@@ -46,6 +49,8 @@ class FittedSet:
     reach: Reach = field(default_factory=Reach)
     terminal: int | None = None
     later: "Mapping[int, FittedSet]" = field(default_factory=dict)
+    pools_refits: bool = True
+    is_pooled: bool = False
 
     @cached_property
     def refits(self) -> "tuple[FittedSet, ...]":
@@ -56,9 +61,31 @@ class FittedSet:
                 hazards=hazards,
                 replicates=(),
                 later={cause: own.refits[number] for cause, own in self.later.items()},
+                is_pooled=self.pools_refits,
             )
             for number, hazards in enumerate(self.replicates)
         )
+
+    @cached_property
+    def halved_refits(self) -> "tuple[tuple[FittedSet, ...], ...]":
+        """Each refit twice, with either half of the trees of its small forests."""
+        return tuple(
+            tuple(refit.with_hazards(partial(_half, side)) for side in (0, 1))
+            for refit in self.refits
+        )
+
+    @cached_property
+    def share_of_trees(self) -> float:
+        """How many of a forest's trees its refits have; 1 if none has fewer."""
+        shares = [
+            len(part.trees.roots) / part.stands_for
+            for own in (self, *self.later.values())
+            for hazards in own.replicates
+            for hazard in hazards
+            for part in (hazard.parts if isinstance(hazard, MixtureHazard) else (hazard,))
+            if isinstance(part, AveragedTables) and part.stands_for
+        ]
+        return max(shares, default=1.0)
 
     def with_hazards(self, change: Callable[[Hazard], Hazard]) -> "FittedSet":
         """The model with each hazard changed, those of later transitions too."""
@@ -82,6 +109,8 @@ class FittedSet:
         if output == "hazard":
             curves = [cumulative_since(hazard, values, times, start) for hazard in self.hazards]
             return np.stack(curves, axis=1)
+        if output == "risk" and self.is_pooled:
+            return pooled_risks(self.hazards[:-1], self._cell_ends, values, times, start)
         n_causes = len(self.hazards) - 1
         hazards = self.hazards if output == "states" else self.hazards[:-1]
         jumps = self._all_jumps if output == "states" else self._cause_jumps
@@ -112,9 +141,19 @@ class FittedSet:
         return jump_times(self.hazards[:-1])
 
     @cached_property
+    def _cell_ends(self) -> Floats:
+        return cell_ends(self.hazards[:-1], self.complete(self.typical[None]))
+
+    @cached_property
     def _all_jumps(self) -> Floats:
         return jump_times(self.hazards)
 
     @cached_property
     def _cells(self) -> dict[int, Cells]:
         return {cause: Cells.of(self.hazards[cause].times) for cause in self.later}
+
+
+def _half(side: int, hazard: Hazard) -> Hazard:
+    if isinstance(hazard, MixtureHazard):
+        return replace(hazard, parts=tuple(_half(side, part) for part in hazard.parts))
+    return hazard.half(side) if isinstance(hazard, AveragedTables) and hazard.stands_for else hazard
