@@ -32,6 +32,20 @@ def shared(name: str) -> Cohort:
     return table.drop(columns=["time", "status"]), table[["time", "status"]], _SHARED_HORIZONS[name]
 
 
+def benchmark_index() -> pd.DataFrame:
+    """Each further public cohort's horizon, and the IPA that R's packages reached on it."""
+    path = SHARED / "benchmark" / "index.csv"
+    if not path.exists():
+        raise SystemExit(f"This benchmark needs the public cohorts listed in {path}.")
+    return pd.read_csv(path, index_col="name")
+
+
+def indexed(name: str) -> Cohort:
+    horizon = float(benchmark_index().horizon[name])
+    table = pd.read_parquet(SHARED / "benchmark" / f"{name}.parquet")
+    return table.drop(columns=["time", "status"]), table[["time", "status"]], horizon
+
+
 def _with_horizon(X: pd.DataFrame, time: np.ndarray, status: np.ndarray) -> Cohort:
     y = pd.DataFrame({"time": np.asarray(time, float), "status": np.asarray(status, int)})
     return X.reset_index(drop=True), y, float(y.time.quantile(0.7))

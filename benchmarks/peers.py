@@ -6,10 +6,9 @@ import pandas as pd
 import jssl
 from jssl.arrays import Floats
 from jssl.learners import Cox, RandomForest
-from jssl.model import impute
 from jssl.outcome import parse_outcome
 from jssl.states import jump_times, state_probabilities
-from jssl.training import TrainingPlan, plan_training, train
+from jssl.training import plan_training
 from jssl.training.sample import Sample
 
 
@@ -50,25 +49,21 @@ def scikit_survival_forest(X, event, time, **options):
     return forest.fit(X, Surv.from_arrays(event, time))
 
 
-def _plan(X, y, new, horizon, **options) -> tuple[TrainingPlan, Floats]:
-    """A plan for X, and the values of `new`. A level that only `new` has must not stop a fold."""
-    both = pd.concat([X, new], ignore_index=True)
-    outcome = parse_outcome(y).take(np.arange(len(both)) % len(X))
-    plan = plan_training(both, outcome, horizon=horizon, covariates=list(X), **options)
-    return plan.take(np.arange(len(X))), plan.values[len(X) :]
-
-
 def super_learner(X, y, new, times, **options) -> Floats:
-    plan, values = _plan(X, y, new, max(times), **options)
-    return train(plan).sets[0].predict(values, np.asarray(times, float), "risk")
+    """With the default covariates. A gap or a level that only `new` has must not stop a fold."""
+    model = jssl.JointSurvivalSuperLearner(max(times), **options).fit(X, y).model_
+    return model.predict(model.schema.encode(new, lenient=True), times)
 
 
 def one_learner(learner: jssl.learners.Learner, X, y, new, times) -> Floats:
     """The same learner for every cause, fitted once, with no selection."""
-    plan, values = _plan(X, y, new, max(times))
+    both = pd.concat([X, new], ignore_index=True)
+    outcome = parse_outcome(y).take(np.arange(len(both)) % len(X))
+    whole = plan_training(both, outcome, horizon=max(times), covariates=list(X))
+    plan = whole.take(np.arange(len(X)))
     sample = Sample.of(plan, "all", np.arange(len(X)), stream=0)
     hazards = [learner.fit(sample.transition(k)) for k in range(plan.outcome.n_causes)]
-    values, times = impute(values, sample.typical), np.asarray(times, float)
+    values, times = sample.complete(whole.values[len(X) :]), np.asarray(times, float)
     return state_probabilities(hazards, len(hazards), jump_times(hazards), values, times)
 
 

@@ -199,7 +199,7 @@ def test_from_a_file_with_a_leak_to_a_right_prediction(api):
     }
     preview = ok(api.post("/v1/trainings/check", json=request))
     assert set(X) - set(preview["covariates"]) == {"chapter"}
-    assert preview["codes"][0] == "0 = censored (5,705 patients)"
+    assert preview["codes"][0] == "0 = censored (5705 patients)"
 
     job = api.finish(api.post("/v1/trainings", json=request | {"validate": True}))
     path = version_path(job["result"])
