@@ -1,10 +1,11 @@
 import io
+import json
 
 import numpy as np
 import pytest
 
 import jssl
-from tests.service.harness import ok, refused, risks
+from tests.service.harness import ok, refused, risks, wait_until
 
 
 def test_all_three_routes_agree_with_the_exported_model(
@@ -103,3 +104,51 @@ def test_a_bad_request_is_explained(api, prostate_version, prostate_patients, ch
 def test_a_malformed_body_is_refused(api, prostate_version, body):
     reply = api.post(f"{prostate_version}/predict/risk", content=io.BytesIO(body))
     assert refused(reply, 422)["errors"][0]["field"] == "body"
+
+
+@pytest.mark.parametrize("padding", [0, 1000])
+def test_a_key_given_twice_is_refused(api, prostate_version, prostate_patients, padding):
+    whole, path = json.dumps(prostate_patients[0]), f"{prostate_version}/predict/risk"
+    twice = whole.replace("{", '{"\\u006cogPSA": 9, ')
+    body = f'{{"patients": [{f"{whole}, " * padding}{whole}, {twice}]}}'
+    (fault,) = refused(api.post(path, content=body), 422)["errors"]
+    assert (fault["row"], fault["column"]) == (padding + 2, "logPSA")
+    body = f'{{"times": [1], "patients": [{whole}], "times": [2]}}'
+    assert "twice" in refused(api.post(path, content=body), 422)["detail"]
+    ok(api.post(path, json={"patients": prostate_patients, "subject": "urn:uuid:colons"}))
+
+
+def test_risk_from_a_later_time_is_conditional_on_no_event_so_far(
+    api, prostate_version, prostate_patients
+):
+    def ask(**more):
+        question = {"patients": prostate_patients, "times": [12, 36], **more}
+        return api.post(f"{prostate_version}/predict/risk", json=question)
+
+    plain, later = risks(ask()), risks(ask(event_free_at=12))
+    expected = (plain[:, 1:, 1] - plain[:, 1:, 0]) / plain[:, :1, 0]
+    np.testing.assert_allclose(later[:, 1:, 1], expected, rtol=1e-9)
+    each = risks(ask(event_free_at=[0, 12, 12, 12, 12]))
+    np.testing.assert_allclose(each, [plain[0], *later[1:]], rtol=1e-12)
+    for wrong in (37, -1, [1, 2], []):
+        assert "event_free_at" in refused(ask(event_free_at=wrong), 422)["detail"]
+
+
+@pytest.mark.parametrize("copies", [1, 400])
+def test_a_prediction_is_audited_with_the_version_that_answered(
+    api, prostate_version, prostate_patients, copies
+):
+    latest = prostate_version.removesuffix("1") + "latest"
+    question = {"patients": prostate_patients * copies, "times": [1]}
+    audit = f"/v1/audit?request_id={api.post(f'{latest}/predict/states', json=question).headers['x-request-id']}"
+    (event,) = wait_until(lambda: api.items(audit), "the audit")
+    assert (event["actor"], event["subject"]) == ("admin", prostate_version.removeprefix("/v1/"))
+    assert event["details"] == {"output": "states", "patients": 5 * copies}
+
+
+@pytest.mark.parametrize("item", ["1", "[]", "{}", '{"x": 1}'])
+def test_a_huge_body_of_the_wrong_shape_gets_a_short_refusal(api, prostate_version, item):
+    body = f'{{"times": [1], "patients": [{",".join([item] * 200_000)}]}}'
+    problem = refused(api.post(f"{prostate_version}/predict/risk", content=body), 422)
+    assert len(problem["errors"]) <= 100
+    assert "00000 more" not in problem["detail"]

@@ -146,7 +146,32 @@ def test_units_are_not_guessed():
         ("application/fhir+xml, application/fhir+json;q=0.9, application/json;q=0.8", True),
         ("application/json, application/fhir+json;q=0.5", False),
         ("application/fhir+json;q=0", False),
+        ("text/html,application/xml;q=0.9,*/*;q=0.8", False),
+        ("application/fhir+xml, */*;q=0.1", True),
     ],
 )
 def test_the_accept_header_is_ranked(accept, expected):
     assert wants_fhir(accept) is expected
+
+
+@pytest.mark.parametrize(
+    "accept",
+    [
+        "application/fhir+xml",
+        "application/xml",
+        "application/fhir+turtle, application/json;q=0",
+        "application/fhir+json; fhirVersion=3.0",
+    ],
+)
+def test_a_form_of_fhir_that_we_lack_is_a_406(ask, accept):
+    assert "R4 in JSON" in refused(ask(headers={"Accept": accept}), 406)["detail"]
+
+
+def test_only_risks_come_as_fhir_and_the_format_parameter_wins(train):
+    api, address_of = train
+    address = address_of()
+    refused(api.post(address.replace("/risk", "/states"), json=REQUEST, headers=FHIR), 406)
+    refused(api.post(f"{address}?_format=xml", json=REQUEST, headers=FHIR), 406)
+    assert ok(api.post(f"{address}?_format=json", json=REQUEST))["resourceType"] == "Bundle"
+    record = {"resourceType": "Bundle", "type": "collection"}
+    assert "cannot read a FHIR Bundle" in refused(api.post(address, json=record), 422)["detail"]
