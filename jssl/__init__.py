@@ -46,6 +46,17 @@ def __getattr__(name: str) -> Any:
 
 
 def warm_up(training: bool = False) -> None:
-    """Compile the prediction kernels now, or load them from the cache; and those for training."""
+    """Compile the kernels now, or load them from the cache, so that no later call waits.
+
+    Parameters
+    ----------
+    training : bool
+        Also those that only training needs.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> jssl.warm_up()
+    """
     for module in ("artifact", *(_TRAINING_MODULES if training else ())):
         import_module(f"jssl.{module}")

@@ -24,7 +24,22 @@ class Problem:
 
 
 class DataError(ValueError):
-    """The data or the options cannot work. `problems` lists each fault."""
+    """The data or the options cannot work.
+
+    Attributes
+    ----------
+    problems : list of Problem
+        Each fault, with its `row` (from 1), its `column` and a `message` that has the remedy.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> try:
+    ...     jssl.JointSurvivalSuperLearner(1).plan([[60], [70]], [[2.0, 1], [-1.0, 0]])
+    ... except jssl.DataError as error:
+    ...     print(error.problems[0].row, error.problems[0].column)
+    2 time
+    """
 
     def __init__(
         self,
@@ -44,12 +59,40 @@ class DataError(ValueError):
 
 
 class ArtifactError(DataError):
-    """A model cannot be saved, or a stored one cannot be trusted."""
+    """A model cannot be saved, or a stored one cannot be trusted.
+
+    Examples
+    --------
+    >>> import io
+    >>> import jssl
+    >>> jssl.load(io.BytesIO(b"time,status"))  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    jssl.errors.ArtifactError: The artifact is damaged or is not a jssl model...
+    """
 
 
 class TrainingError(DataError):
-    """Every learner of some transition failed."""
+    """Every learner of some transition failed. Each of `problems` has one learner's reason.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> cohort = jssl.datasets.simulate_prostate(50)
+    >>> library = [{"type": "cox", "strata": ["sDose"]}]
+    >>> jssl.JointSurvivalSuperLearner(24, library).fit(cohort.X, cohort.y)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    jssl.errors.TrainingError: No learner is left for 'cause_1'...
+    """
 
 
 class JsslWarning(UserWarning):
-    """The result stands, but read this before relying on it."""
+    """The result stands, but read this before relying on it.
+
+    Examples
+    --------
+    To stop at any doubt about a training or a patient:
+
+    >>> import warnings
+    >>> import jssl
+    >>> warnings.simplefilter("error", jssl.JsslWarning)
+    """

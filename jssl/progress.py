@@ -7,6 +7,18 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Progress:
+    """What a `progress` function is given: the `stage`, and the `fraction` done, from 0 to 1.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> cohort, steps = jssl.datasets.simulate_prostate(100), []
+    >>> model = jssl.JointSurvivalSuperLearner(24, [{"type": "cox"}], cv=2, progress=steps.append)
+    >>> _ = model.fit(cohort.X, cohort.y)
+    >>> steps[-1]
+    Progress(stage='done', fraction=1.0)
+    """
+
     stage: str
     fraction: float
 

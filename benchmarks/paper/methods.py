@@ -12,7 +12,7 @@ from scipy.optimize import nnls
 from jssl.hazards import Hazard
 from jssl.outcome import aalen_johansen
 from jssl.training import TrainingPlan
-from jssl.training.cross_validation import fit_libraries, run_fold
+from jssl.training.cross_validation import fit_libraries, held_out, run_fold
 from jssl.training.ensemble import HeldOutLoss, best_weights
 from jssl.training.grid import LossGrid
 from jssl.training.sample import Sample
@@ -49,10 +49,10 @@ class SharedFits:
         loss = HeldOutLoss(plan, grid, results, surviving_learners(plan, {}))
         ensemble, _ = best_weights(loss, discrete.ravel())
         jumps = np.full((2 * learners, len(grid.times), n), np.nan)
-        for result in results:
-            jumps[:, :, result.kept_rows] = result.jumps
-        held_out = np.exp(-jumps.cumsum(axis=1)).reshape(2, learners, -1, n)
-        return cls(plan, grid, held_out, hazards, discrete, np.array(ensemble))
+        for number, result in enumerate(results):
+            jumps[:, :, held_out(plan, number)[0]] = result.jumps
+        curves = np.exp(-jumps.cumsum(axis=1)).reshape(2, learners, -1, n)
+        return cls(plan, grid, curves, hazards, discrete, np.array(ensemble))
 
     def cox_curves(self, transition: int) -> np.ndarray:
         cox = list(self.plan.libraries[transition]).index("cox")

@@ -13,10 +13,19 @@ _INTEGRATION_STEPS = 200
 
 @dataclass(frozen=True, eq=False)
 class SimulatedCohort:
-    """Each transition's latent time is exp(location) * E ** scale with E standard exponential.
+    """Patients with their outcome `y`, their covariates `X`, both as `frame`, and their truth.
+
+    Each transition's latent time is exp(location) * E ** scale with E standard exponential.
 
     `location` and `scale` are (n, J+1): each cause, then censoring. An infinite location is a
     transition that never happens.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> cohort = jssl.datasets.simulate_prostate(100)
+    >>> list(cohort.y), cohort.true_censoring_survival([12, 36]).shape
+    (['time', 'status'], (100, 2))
     """
 
     X: pd.DataFrame

@@ -7,8 +7,27 @@ from jssl.datasets.cohort import SimulatedCohort
 
 
 def simulate_nonlinear(n: int, random_state: int = 0) -> SimulatedCohort:
-    """Two causes, with a U shape, a threshold, an interaction, a skewed marker, crossing hazards,
-    two covariates without effect, and dependent censoring. The usual horizon is 5."""
+    """Two causes that a linear, proportional model gets wrong. The usual horizon is 5.
+
+    They have a U shape, a threshold, an interaction, a skewed marker, crossing hazards, two
+    covariates without effect, and dependent censoring.
+
+    Parameters
+    ----------
+    n : int
+        The number of patients.
+    random_state : int
+
+    Returns
+    -------
+    SimulatedCohort
+
+    Examples
+    --------
+    >>> import jssl
+    >>> jssl.datasets.simulate_nonlinear(100).X.shape
+    (100, 7)
+    """
     random = np.random.default_rng(random_state)
     u_shaped, threshold, log_marker, noise_1, noise_2 = random.normal(size=(5, n))
     treated, group = random.integers(2, size=n), random.integers(4, size=n)

@@ -45,7 +45,24 @@ def simulate_prostate(
 ) -> SimulatedCohort:
     """Months to recurrence; with `competing`, death is cause 2. The usual horizon is 36.
 
-    `censoring` is "dependent" on the covariates, "independent" of them, or "none".
+    Parameters
+    ----------
+    n : int
+        The number of patients.
+    censoring : {"dependent", "independent", "none"}
+        Whether it depends on the covariates. Any other word raises DataError.
+    competing : bool
+    random_state : int
+
+    Returns
+    -------
+    SimulatedCohort
+
+    Examples
+    --------
+    >>> import jssl
+    >>> jssl.datasets.simulate_prostate(100, competing=True).true_risk(36).shape
+    (100, 3, 1)
     """
     random = np.random.default_rng(random_state)
     log_psa = random.normal(2.45512, 0.84823, n)

@@ -55,8 +55,26 @@ class TreatmentCohort:
 
 
 def simulate_treatment(n: int, whole_years: bool = False, random_state: int = 0) -> TreatmentCohort:
-    """`whole_years` rounds times up, so that events and censorings tie. Risks by a whole year stay
-    the same."""
+    """Years to two causes, under a treatment whose choice depends on the covariates.
+
+    Parameters
+    ----------
+    n : int
+        The number of patients.
+    whole_years : bool
+        Rounds times up, so that events and censorings tie. Risks by a whole year stay the same.
+    random_state : int
+
+    Returns
+    -------
+    TreatmentCohort
+
+    Examples
+    --------
+    >>> import jssl
+    >>> jssl.datasets.simulate_treatment(100).true_average_risk([2, 5]).shape
+    (2, 2, 2)
+    """
     rng = np.random.default_rng(random_state)
     age, severity = rng.normal(size=(2, n))
     diabetes = (rng.random(n) < _DIABETES_SHARE).astype(int)

@@ -1,6 +1,8 @@
 """A trained model as frozen arrays: all that prediction needs, and none of the fitting code."""
 
-from jssl.model.fitted_set import FittedSet, Output, impute
+from jssl.model.fitted_set import FittedSet as FittedSet
+from jssl.model.fitted_set import Output as Output
+from jssl.model.fitted_set import impute as impute
 from jssl.model.risk_model import RiskModel
 
-__all__ = ["FittedSet", "Output", "RiskModel", "impute"]
+__all__ = ["RiskModel"]

@@ -13,7 +13,7 @@ from jssl.errors import DataError
 from jssl.findings import Finding
 from jssl.model.averaging import over_levels
 from jssl.model.fitted_set import FittedSet, Output
-from jssl.model.intervals import interval_bounds
+from jssl.model.intervals import percentile_bounds
 from jssl.outcome import OutcomeSpec
 from jssl.records import TrainingRecord
 from jssl.states import jump_times
@@ -96,7 +96,7 @@ class RiskModel:
         """
         times, start = self._check(patients, times, output, event_free_at)
         parts = [
-            (rows, self._curves(patients.values[rows], times, output, _take(start, rows), fitted))
+            (rows, self._curves(patients.values[rows], output, _take(start, rows), times, fitted))
             for rows, fitted in self._by_set(patients)
         ]
         return _in_row_order(parts)
@@ -111,8 +111,8 @@ class RiskModel:
         parts = []
         for rows, fitted in self._by_set(patients):
             values = patients.values[rows]
-            predict = partial(self._curves, values, times, output, _take(start, rows))
-            bounds = interval_bounds(fitted, predict, len(values), len(times))
+            predict = partial(self._curves, values, output, _take(start, rows))
+            bounds = percentile_bounds(fitted, predict, len(values), times, self.horizon)
             parts.append((rows, bounds.swapaxes(0, 1)))
         lower, upper = np.ascontiguousarray(_in_row_order(parts).swapaxes(0, 1))
         return lower, upper
@@ -180,9 +180,9 @@ class RiskModel:
     def _curves(
         self,
         values: Floats,
-        times: Floats,
         output: Output,
         start: Floats | None,
+        times: Floats,
         fitted: FittedSet,
         chunk: slice = slice(None),
     ) -> Floats:
