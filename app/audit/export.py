@@ -17,7 +17,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def export_events(database: Database, query: sa.Select[Any]) -> Iterator[bytes]:
-    """Oldest first. The first part comes with the first query, so its failure can be answered."""
+    """Oldest first, up to the last event that there is when the first part is taken."""
     with database.read() as session:
         last = session.scalar(sa.select(sa.func.max(AuditEvent.serial))) or 0
     # Without the mark, Excel does not read the file as UTF-8.

@@ -1,1 +1,1 @@
-"""Who may do what: API keys, roles, and the rules for a service without keys."""
+"""Who may do what: keys, sign-on, roles, projects, and the rules for a service without keys."""

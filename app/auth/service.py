@@ -114,7 +114,7 @@ def _within(maker: Caller, wanted: Caller) -> Caller:
         expires_at=wanted.expires_at or maker.expires_at,
         rate_limit=wanted.rate_limit or maker.rate_limit,
     )
-    if not maker.reaches(holder.projects):
+    if holder.projects == frozenset() or not maker.reaches(holder.projects):
         raise Forbidden("A key may have only projects that are yours. GET /v1/me lists them.")
     for limit in ("expires_at", "rate_limit"):
         if (own := getattr(maker, limit)) and getattr(holder, limit) > own:

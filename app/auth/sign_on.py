@@ -116,8 +116,9 @@ class SignOn:
 def configured_sign_on(settings: AccessSettings) -> SignOn | None:
     """Half a configuration is refused, since it would leave more open than was meant."""
     if settings.oidc_issuer is None:
-        if given := sorted(name for name in settings.model_fields_set if name.startswith("oidc_")):
-            raise SetupError(f"JSSL_{given[0].upper()} needs JSSL_OIDC_ISSUER.")
+        for name, default in AccessSettings():
+            if name.startswith("oidc_") and getattr(settings, name) != default:
+                raise SetupError(f"JSSL_{name.upper()} needs JSSL_OIDC_ISSUER.")
         return None
     if not (settings.oidc_audience or settings.oidc_client_id):
         raise SetupError("JSSL_OIDC_ISSUER needs JSSL_OIDC_CLIENT_ID or JSSL_OIDC_AUDIENCE.")

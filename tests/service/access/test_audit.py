@@ -57,6 +57,7 @@ def test_the_audit_is_filtered_and_exported_as_text(server, api):
         ({"since": day}, 601),
         ({"until": day}, 1),
         ({"until": day[:10], "request_id": "-2-3"}, 1),
+        ({"since": "0001-01-01", "until": "9999-12-31T23:59:59"}, 602),
         ({"project": "absent"}, 0),
     ]:
         listed = ok(api.get("/v1/audit", params={"subject": model, "limit": 1000} | filters))
