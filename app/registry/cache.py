@@ -5,14 +5,13 @@ import threading
 from collections import OrderedDict
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from app.auth.projects import may_see
 from app.database import Database
 from app.database.recent import Recent
 from app.errors import DamagedFile, NotFound
-from app.registry.store import find_version, read_model
+from app.registry.store import find_version, read_discreet_model
 from app.registry.tables import ModelVersion
 from app.storage.files import Storage
 
@@ -29,18 +28,13 @@ def last_model(storage: Storage, version: ModelVersion, smallest_count: int) -> 
     """For a helper process, which keeps the one model that it used last."""
     if (key := (version.artifact_sha256, smallest_count)) not in _last:
         _last.clear()
-        _last[key] = _discreet(read_model(storage, version), smallest_count)
+        _last[key] = read_discreet_model(storage, version, smallest_count)
     return _last[key]
-
-
-def _discreet(model: "RiskModel", smallest_count: int) -> "RiskModel":
-    """The same model, whose warnings and errors quote no rare level and no patient's extreme."""
-    return replace(model, schema=model.schema.withholding(smallest_count, model.warnings))
 
 
 class ModelCache:
     def __init__(
-        self, database: Database, storage: Storage, max_bytes: int, smallest_count: int = 5
+        self, database: Database, storage: Storage, max_bytes: int, smallest_count: int
     ) -> None:
         self._database = database
         self._storage = storage
@@ -73,7 +67,7 @@ class ModelCache:
         # One at a time, so that a burst of requests reads a model once.
         with self._loading:
             if (model := self._loaded(version)) is None:
-                model = _discreet(read_model(self._storage, version), self._smallest_count)
+                model = read_discreet_model(self._storage, version, self._smallest_count)
                 while self._models and self.nbytes + model.nbytes > self._max_bytes:
                     self.nbytes -= self._models.popitem(last=False)[1].nbytes
                 self._models[version.artifact_sha256] = model

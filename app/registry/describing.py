@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from app.auth.roles import Role, current_caller
-from app.errors import DamagedFile
+from app.errors import DamagedFile, Unavailable
 from app.registry.schemas import ModelReply
 from app.registry.store import read_model
 from app.registry.tables import Alias, ModelVersion, RegisteredModel
@@ -91,16 +92,19 @@ def complete(services: Services, version: ModelVersion) -> ModelVersion:
         version.outline = Outline.of(model).model_dump(mode="json")
         version.summary = model.summary() | version.summary
         columns = {"outline": version.outline, "summary": version.summary}
-        with services.database.write() as session:
-            session.execute(sa.update(ModelVersion).filter_by(serial=version.serial), columns)
+        # On a full disk it is only done again next time.
+        with suppress(sa.exc.OperationalError), services.database.write() as session:
+            session.execute(
+                sa.update(ModelVersion).filter_by(serial=version.serial).values(columns)
+            )
     return version
 
 
 def _described(services: Services, version: ModelVersion) -> Json:
     try:
         complete(services, version)
-    except (DamagedFile, OSError, sa.exc.OperationalError):
-        # A version must still be listed, and deleted, when its file is lost or the disk is full.
+    except (DamagedFile, Unavailable, OSError):
+        # A version must still be listed, and deleted, when its file cannot be read.
         logger.warning("a version's record could not be completed", exc_info=True)
     summary = version.summary
     if version.outline is None and smallest_count(services.settings) > 1:

@@ -12,7 +12,7 @@ from app.registry.tables import ModelVersion
 from app.services import Services
 from jssl.artifact import write_artifact
 from jssl.errors import DataError
-from jssl.presentation import check_presentation
+from jssl.presentation import Presentation, check_presentation
 
 Json = dict[str, Any]
 
@@ -22,15 +22,16 @@ def change_version(
 ) -> ModelVersion:
     with services.database.read() as session:
         found = find_version(session, name, ref)
-    if changes.presentation is not None:
-        check_presentation(changes.presentation, complete(services, found).model_outline)
+    presentation = changes.presentation or Presentation()
+    if "presentation" in changes.model_fields_set:
+        check_presentation(presentation, complete(services, found).model_outline)
     with services.database.write() as session:
         version = find_version(session, name, str(found.version))
         details = {"changed": sorted(changes.model_fields_set)}
-        if "presentation" in changes.model_fields_set and version.outline:
-            presentation = changes.presentation.to_dict() if changes.presentation else {}
-            details["presentation"] = changed_parts(version.presentation or {}, presentation)
-            version.presentation = presentation
+        if "presentation" in changes.model_fields_set:
+            before, version.presentation = version.presentation or {}, presentation.to_dict()
+            version.outline, version.summary = found.outline, found.summary
+            details["presentation"] = changed_parts(before, version.presentation)
         if changes.description is not None:
             version.description = changes.description
         merged = version.tags | changes.tags

@@ -6,7 +6,7 @@ from typing_extensions import TypedDict
 
 from app.http.paging import Page
 from app.http.schemas import LARGEST_INTEGER, Reply, RequestBody
-from app.registry.labels import Description, Provenance, TagName, Tags, TagValue  # noqa: F401
+from app.registry.labels import Description, Provenance, TagName, TagValue
 from app.validations.standing import Standing
 from jssl.findings import Finding
 from jssl.presentation import Presentation

@@ -2,6 +2,7 @@
 
 import io
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import sqlalchemy as sa
@@ -43,6 +44,12 @@ def read_model(storage: Storage, version: ModelVersion) -> "RiskModel":
 
     content = storage.read_checked(version.artifact_key, version.artifact_sha256)
     return read_artifact(io.BytesIO(content), max_bytes=_ANY_SIZE)
+
+
+def read_discreet_model(storage: Storage, version: ModelVersion, smallest: int) -> "RiskModel":
+    """The same model, whose warnings and errors quote no rare level and no patient's extreme."""
+    model = read_model(storage, version)
+    return replace(model, schema=model.schema.withholding(smallest, model.warnings))
 
 
 def read_version(database: Database, storage: Storage, name: str, version: int) -> "RiskModel":

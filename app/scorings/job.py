@@ -5,7 +5,7 @@ from typing import IO, cast
 from app.cohorts.store import read_cohort
 from app.jobs.context import JobContext
 from app.jobs.kinds import JobKind, Json
-from app.registry.store import find_version, read_model
+from app.registry.store import find_version, read_discreet_model
 from app.scorings.parts import PartWriter
 from app.scorings.schemas import ScoringOptions
 
@@ -20,7 +20,8 @@ def _score(job: JobContext) -> Json:
     with job.database.read() as session:
         version = find_version(session, request["model"], str(request["version"]))
     frame = read_cohort(job.database, job.storage, job.cohort_id)
-    scoring = Scoring(read_model(job.storage, version), frame, options, version.labels)
+    model = read_discreet_model(job.storage, version, job.settings.smallest_count)
+    scoring = Scoring(model, frame, options, version.labels)
     file = PartWriter(job.storage, job.output_folder)
     scoring.write(cast(IO[bytes], file), lambda fraction: job.progress("scoring", fraction))
     file.finish()

@@ -80,14 +80,20 @@ def test_a_malformed_part_is_refused(parts):
     ("levels", "source", "expected"),
     [
         (["F", "M"], {"patient": "sex"}, {"male": "M", "female": "F"}),
-        (["1", "2"], {"patient": "sex", "values": {"male": 2, "female": 1}}, {"male": "2", "female": "1"}),
+        (
+            ["1", "2"],
+            {"patient": "sex", "values": {"male": 2, "female": 1}},
+            {"male": "2", "female": "1"},
+        ),
         (["0", "1"], {"condition": ["urn:a|1"]}, {"present": "1", "absent": "0"}),
         (["false", "true"], {"condition": ["urn:a|1"]}, {"present": "true", "absent": "false"}),
     ],
 )
 def test_a_records_answer_finds_its_level(levels, source, expected):
     shown = Presentation(**covariate("x", fhir=source)).covariate("x")
-    assert levels_by_answer(shown.fhir, outline({"x": {"levels": levels}}).covariates["x"]) == expected
+    assert (
+        levels_by_answer(shown.fhir, outline({"x": {"levels": levels}}).covariates["x"]) == expected
+    )
 
 
 @pytest.mark.parametrize(

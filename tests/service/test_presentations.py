@@ -33,7 +33,9 @@ def test_an_edit_is_checked_audited_and_used(server, api, edited):
     assert "covariates.dose" in refused(api.patch(path, json=wrong), 422)["detail"]
     version = ok(server.clients["predict"].get(path))
     assert (version["presentation"], version["description"]) == (SHOWN, "")
-    assert version["codes"][1].startswith(f"1 = recurrence ({version['training']['events']['recurrence']} ")
+    assert version["codes"][1].startswith(
+        f"1 = recurrence ({version['training']['events']['recurrence']} "
+    )
     assert version["validation"]["state"] == "none"
 
     (event,) = api.items(f"/v1/audit?action=version.update&subject={path[4:]}")
@@ -42,7 +44,9 @@ def test_an_edit_is_checked_audited_and_used(server, api, edited):
     assert (dose["title"], dose["x-units"]) == ("Dose", SHOWN["covariates"]["sDose"]["units"])
 
 
-def test_an_export_carries_the_edit_and_the_stored_model_is_untouched(api, edited, prostate_patients):
+def test_an_export_carries_the_edit_and_the_stored_model_is_untouched(
+    api, edited, prostate_patients
+):
     stored, path = edited
     export = api.get(f"{path}/artifact").content
     assert export == api.get(f"{path}/artifact").content != stored

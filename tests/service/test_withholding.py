@@ -44,7 +44,9 @@ def all_that_is_told(client, path):
     pages = [path, path.rpartition("/")[0], f"{path}/schema", f"{path}/leaderboard"]
     replies = [client.get(page) for page in pages]
     for patients in ([patient], [patient] * 2000, [patient | {"diagnosis": "x"}] * 2000):
-        replies.append(client.post(f"{path}/predict/risk", json={"patients": patients, "times": [1]}))
+        replies.append(
+            client.post(f"{path}/predict/risk", json={"patients": patients, "times": [1]})
+        )
     assert [reply.status_code for reply in replies] == [200] * 6 + [422]
     return " ".join(reply.text for reply in replies)
 
@@ -60,7 +62,10 @@ def test_no_route_tells_of_one_patient(clients, path):
 def test_small_counts_are_withheld_and_cannot_be_worked_out(clients, path):
     full, shown = (ok(clients[role].get(path)) for role in ("train", "predict"))
     assert full["training"]["events"]["death"] == 2
-    assert shown["training"]["events"] == full["training"]["events"] | {"death": None, "censored": None}
+    assert shown["training"]["events"] == full["training"]["events"] | {
+        "death": None,
+        "censored": None,
+    }
     assert shown["codes"] == ["0 = censored", full["codes"][1], "2 = death"]
     assert (shown["flow"]["rows"], shown["flow"]["dropped"][0]["rows"]) == (None, None)
     (record,) = shown["covariate_sets"]
@@ -107,6 +112,9 @@ def test_a_version_stored_by_the_first_release_is_described_in_full(new_site):
             for headers in ({}, {"Authorization": f"Bearer {key}"})
         )
         # No level's count is known, and these ratios have no interval to vouch for them.
-        assert {r["covariate"] for r in full} - {r["covariate"] for r in shown} == {"stage", "hormones"}
+        assert {r["covariate"] for r in full} - {r["covariate"] for r in shown} == {
+            "stage",
+            "hormones",
+        }
         shown = {"times": [{"value": 12, "label": "1 year"}]}
         assert ok(api.patch(path, json={"presentation": shown}))["presentation"] == shown
