@@ -2,11 +2,11 @@
 
 import multiprocessing
 import resource
-import sys
 import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import jssl
@@ -39,5 +39,11 @@ def _with_peak_memory(function: Callable[..., Any], *arguments: Any) -> tuple[An
     warnings.simplefilter("ignore")
     jssl.warm_up(training=True)
     result = function(*arguments)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+    return result, _peak_bytes() / 1e9
+
+
+def _peak_bytes() -> int:
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, `ru_maxrss` starts at the parent's peak
+        return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

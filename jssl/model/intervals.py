@@ -100,10 +100,3 @@ def _keep_extremes(draw: Floats, extremes: Floats, limits: Floats) -> None:
             limits[0, cell] = _insert(draw[cell], extremes, 0, cell)
         if -draw[cell] < limits[1, cell]:
             limits[1, cell] = _insert(-draw[cell], extremes, 1, cell)
-
-
-def interval_bounds(
-    fitted: FittedSet, predict: Callable[[FittedSet, slice], Floats], n_rows: int, n_times: int
-) -> Floats:
-    draws = (predict(refit, slice(None)) for refit in fitted.refits)
-    return _percentiles(draws, len(fitted.refits))
