@@ -27,7 +27,9 @@ _NOISE = 3.0
 _ROWS_PER_BUCKET = 4
 _FEWEST_BUCKETS, _MOST_BUCKETS = 1 << 10, 1 << 14
 _CLEAR_Z = 4.0  # one-sided, 3 in 100,000
-_NOTABLE_SHARE = 0.05
+_SUPPORTED_Z = 2.5
+_NOTABLE_SHARE, _MOST_ROWS = 0.05, 0.5
+_MOST_EXTREMES, _MANY_VALUES = 0.75, 20
 
 
 class Sketch(TypedDict):
@@ -61,7 +63,20 @@ def shared_rows(
     error = math.sqrt(np.mean(stored**2) * (own @ own)) / len(rows)
     # With coarse values, other patients match too: as often as rows repeat (Good and Turing).
     by_chance = max(sketch["repeated"], repeated)
-    return min(share, 1.0) if share - by_chance > max(_CLEAR_Z * error, _NOTABLE_SHARE) else 0.0
+    bar = max(_CLEAR_Z * error, _NOTABLE_SHARE)
+    if _has_training_extremes(values, schema):
+        bar = min(bar, max(_SUPPORTED_Z * error, _MOST_ROWS))
+    return float(min(share, 1.0)) if share - by_chance > bar else 0.0
+
+
+def _has_training_extremes(values: Floats, schema: "CovariateSchema") -> bool:
+    """A second sign, for cohorts too small to stand out from the noise: the very same ranges."""
+    matches = []
+    for column, covariate in zip(values.T, schema.covariates, strict=True):
+        distinct = np.unique(column[np.isfinite(column)])
+        if covariate.training_range and len(distinct) >= _MANY_VALUES:
+            matches += np.isclose(distinct[[0, -1]], covariate.training_range, atol=0).tolist()
+    return bool(matches) and sum(matches) >= _MOST_EXTREMES * len(matches)
 
 
 def _distinct_rows(

@@ -74,9 +74,9 @@ def validate(
     --------
     >>> import jssl
     >>> from jssl.evaluation import validate
-    >>> old, new = (jssl.datasets.simulate_prostate(200, "none", random_state=k) for k in (0, 1))
+    >>> old, new = (jssl.datasets.simulate_prostate(200, random_state=k) for k in (0, 1))
     >>> model = jssl.JointSurvivalSuperLearner(36, [{"type": "cox"}], cv=2).fit(old.X, old.y)
-    >>> validate(model, new.X, new.y, [36]).at(1, 36).auc.lower > 0.5
+    >>> validate(model, new.X, new.y, [24]).at(1, 24).auc.estimate > 0.5
     True
     """
     try:

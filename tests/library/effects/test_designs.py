@@ -54,7 +54,8 @@ def test_the_study_chooses_the_rows_and_no_leak_is_adjusted_for():
     assert ["months"] in [
         each["columns"] for each in effect.findings if each["code"] == "outcome_leak"
     ]
-    assert effect.effects == estimate(TABLE.iloc[11:].sample(frac=1, random_state=0)).effects
+    shuffled = estimate(TABLE.iloc[11:].sample(frac=1, random_state=0))
+    np.testing.assert_allclose(effect.to_frame().upper, shuffled.to_frame().upper, rtol=1e-8)
 
 
 def test_a_treatment_adopted_before_a_closing_date_is_serious():

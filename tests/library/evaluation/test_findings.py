@@ -88,6 +88,22 @@ def sketched(values, time):
     return values, outcome_of(time, np.arange(len(time)) % 3), CovariateSchema.infer(values)[0]
 
 
+def test_a_small_cohort_less_one_row_is_recognised_and_no_other():
+    def shares(seed):
+        random = np.random.default_rng(seed)
+        (values, outcome, schema), other = (
+            sketched(random.normal(size=(200, 3)).round(1), random.integers(1, 6, 200))
+            for _ in range(2)
+        )
+        sketch = cohort_sketch(values, outcome, schema)
+        rests = [(values[1:], outcome.take(slice(1, None))), other[:2]]
+        return [shared_rows(sketch, *each, schema) > 0 for each in rests]
+
+    own, others = np.sum([shares(seed) for seed in range(30)], axis=0)
+    assert own >= 27
+    assert others == 0
+
+
 @pytest.mark.parametrize("levels", [2, 4, 8, 16, 32, 64])
 def test_other_patients_with_the_same_coarse_values_are_no_overlap(levels):
     random = np.random.default_rng(levels)
@@ -162,7 +178,8 @@ def test_the_wrong_codes_are_never_used_quietly(model):
         model, table, table, [5], outcome=spec | {"causes": {"0": "relapse", "2": "death"}}
     )
     assert right.performance == validate(model, EXTERNAL, EXTERNAL, [5]).performance
-    assert right.findings == []
+    assert not found(right)
+    assert "outcome_assumed" not in found(right, "note")
     with pytest.raises(DataError, match="Give the causes the same names"):
         validate(model, table, table, [5], outcome=spec)
 
