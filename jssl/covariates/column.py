@@ -11,6 +11,7 @@ from jssl.tables.cells import LARGEST_NUMBER
 from jssl.tables.columns import Kind, Levels, as_frame, as_levels, as_numbers, as_text, kind_of
 
 _ENDS = 6
+_SHORT = 2000
 
 
 def numbers_of(series: pd.Series) -> tuple[np.ndarray, np.ndarray]:
@@ -26,7 +27,7 @@ def numbers_of(series: pd.Series) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _is_plain(series: pd.Series) -> bool:
-    return isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf"
+    return isinstance(dtype := series.dtype, np.dtype) and dtype.kind in "iuf"
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,10 @@ class Spread:
 class Column:
     def __init__(self, series: pd.Series) -> None:
         self.series, self.name = series, str(series.name)
+        self._rows = len(series)
 
     def __len__(self) -> int:
-        return len(self.series)
+        return self._rows
 
     @cached_property
     def kind(self) -> Kind:
@@ -60,7 +62,11 @@ class Column:
         return self.kind in ("numeric", "mixed")
 
     def numbers(self) -> tuple[np.ndarray, np.ndarray]:
-        """Not kept, since with a million rows the copies would outweigh the table."""
+        """Kept only for a short column: with a million rows, copies would outweigh the table."""
+        return self._kept_numbers if len(self) <= _SHORT else numbers_of(self.series)
+
+    @cached_property
+    def _kept_numbers(self) -> tuple[np.ndarray, np.ndarray]:
         return numbers_of(self.series)
 
     @cached_property

@@ -85,7 +85,7 @@ def _round_above(end: float, span: float, covariate: Covariate) -> float:
 
 def _round_step(most: float, covariate: Covariate) -> float:
     """The largest of 1, 2, 5, 10, 20 and so on, or of their tenths, that is within `most`."""
-    most = max(most, 1 if covariate.whole_numbers else 1e-200)
+    most = max(most, 2 if covariate.whole_numbers else 1e-200)
     power = 10.0 ** math.floor(math.log10(most))
     return next((digit * power for digit in (5, 2) if digit * power <= most), power)
 

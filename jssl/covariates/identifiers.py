@@ -36,6 +36,8 @@ def has_numbering_name(name: str) -> bool:
 def names_a_person(name: str) -> bool:
     """`patient_id`, `USUBJID` or a bare `id`, but not `centre_id` or `patient_age`."""
     words = set(words_of(name)) - {"bcr", "unique", "submitter"}
+    if words == {"pt"}:  # as often a prothrombin time or a tumour's stage
+        return False
     persons = {word for word in words if word in _PERSON_WORDS or _JOINED_PERSON.fullmatch(word)}
     if not persons:
         return bool(words) and words <= _IDENTIFIER_WORDS

@@ -15,6 +15,7 @@ from jssl.outcome.status import (
     check_cause_names,
     event_codes,
     has_code,
+    merged_codes_note,
     refuse,
     status_levels,
 )
@@ -81,7 +82,10 @@ class EventColumns:
         unit = next((event.times.unit for event in self._events if event.times.unit), None)
         spec = self._spec.model_copy(update={"events": events, "time_unit": unit})
         status = np.where(self._has_event, self._event_times.argmin(axis=0) + 1, 0)
-        findings = self._after_follow_up() + self._merged_codes()
+        findings = self._after_follow_up()
+        for event in self._events:
+            if not event.stated.codes:
+                findings += merged_codes_note(event.flag, event.codes, repr(event.name))
         last_seen = died = None
         if spec.terminal is not None:
             terminal = list(events).index(spec.terminal)
@@ -112,15 +116,3 @@ class EventColumns:
             "terminal. Those later events do not count."
         )
         return [note("outcome_conflict", message, [event.flag])]
-
-    def _merged_codes(self) -> list[Finding]:
-        return [
-            note(
-                "event_codes",
-                f"The codes {listing(event.codes)} of {event.flag!r} all count as {event.name!r}. "
-                "If one does not mean that, add it to the event's `censored`.",
-                [event.flag],
-            )
-            for event in self._events
-            if len(event.codes) > 1 and not event.stated.codes
-        ]

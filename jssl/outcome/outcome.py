@@ -6,7 +6,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from jssl.outcome.spec import Code as Code
 from jssl.outcome.spec import OutcomeSpec
 
 

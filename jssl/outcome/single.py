@@ -14,6 +14,7 @@ from jssl.outcome.status import (
     code_key,
     event_codes,
     has_code,
+    merged_codes_note,
     number_causes,
     status_levels,
 )
@@ -35,9 +36,8 @@ class StatusColumns:
         if spec.cause is not None:
             self._cause = status_levels(frame, spec.cause, spec.causes or ())
             censored = censoring_codes(self._status, self._column, spec.censored)
-            self._is_event = has_code(
-                self._status, event_codes(self._status, self._column, censored)
-            )
+            self._event_codes = event_codes(self._status, self._column, censored)
+            self._is_event = has_code(self._status, self._event_codes)
             if _NO_CODE not in map(code_key, spec.causes or ()):
                 remedy = 'Fill it in, name the empty code "" in `causes`'
                 rows = self._is_event & (self._cause.codes < 0)
@@ -51,6 +51,7 @@ class StatusColumns:
             findings = []
         else:
             findings = self._causes_without_event(spec.cause)
+            findings += merged_codes_note(self._column, self._event_codes, "an event")
             status, spec = _numbered(self._causes_of_events(), spec.cause, None, spec)
         return Outcome(self.time, status, tuple(spec.cause_order or ()), spec), findings
 

@@ -1,7 +1,7 @@
 """Status codes to censoring and named causes."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from jssl.errors import DataError
+from jssl.findings import Finding, note
 from jssl.outcome.spec import EVERY_OTHER_CODE, MOST_CAUSES, OutcomeSpec, as_list
 from jssl.tables.cells import fold, level_order, listing, text_of
 from jssl.tables.columns import VALUE_LABELS, Levels, as_levels
@@ -62,6 +63,15 @@ def event_codes(levels: Levels, column: str, censored: Any) -> list[str]:
     _require_few(levels, column, len(codes), "")
     _require_whole(levels, column, codes)
     return codes
+
+
+def merged_codes_note(column: str, codes: Sequence[object], meaning: str) -> list[Finding]:
+    """A code such as 9 for unknown would otherwise become an event unseen."""
+    message = (
+        f"The codes {listing(codes)} of {column!r} all count as {meaning}. If one does not mean "
+        "that, add it to `censored`."
+    )
+    return [note("event_codes", message, [column])] if len(codes) > 1 else []
 
 
 def number_causes(

@@ -11,17 +11,15 @@ from jssl.covariates.inference import infer_covariates
 from jssl.covariates.request import Overrides, arrange, distinct_names, parse_overrides
 from jssl.covariates.usable import LIKE_AN_IDENTIFIER, left_out_warnings, reasons_to_leave_out
 from jssl.errors import DataError
-from jssl.findings import Finding, merged, note, serious
+from jssl.findings import Finding, merged
 from jssl.outcome import Outcome
+from jssl.study import wording
 from jssl.study.entry import UNSTATED_ENTRY
 from jssl.study.leaks import find_leaks
 from jssl.study.patients import Study, original_rows
 from jssl.study.repeats import repeated_identifiers, repeats_findings
 from jssl.study.typos import typo_findings
-from jssl.tables.cells import listing
 from jssl.tables.columns import as_frame, has_names, require_columns
-
-_MOST_REASONS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +108,7 @@ def choose_covariates(
         if outcome.group is None:
             outcome = replace(outcome, group=repeated[0].patient)
         unusable |= {r.column: LIKE_AN_IDENTIFIER for r in repeated if r.column not in typed}
-    leaks = find_leaks(_suspects(columns, unusable, study, set(names)), outcome)
+    leaks, doubtful = find_leaks(_suspects(columns, unusable, study, set(names)), outcome)
 
     warnings: list[str] = []
     if not is_listed:
@@ -118,14 +116,19 @@ def choose_covariates(
         if has_names(study.X):
             unwanted |= _stated_otherwise(study, columns)
             left_out = {name: why for name, why in unusable.items() if name not in unwanted}
-            notes = _leaks_left_out({n: why for n, why in leaks.items() if n not in unwanted})
-            findings += notes + _identifiers_left_out(left_out)
+            notes = wording.leaks_left_out(
+                {n: why for n, why in leaks.items() if n not in unwanted}
+            )
+            findings += notes + wording.identifiers_left_out(left_out)
             warnings += left_out_warnings(left_out) + [finding["message"] for finding in notes]
             unwanted |= {*unusable, *leaks}
         names, sets = arrange([name for name in columns if name not in unwanted], None)
     used = set(names)
-    findings += _leaks_kept({name: why for name, why in leaks.items() if name in used})
-    findings += _identifiers_kept({name: why for name, why in unusable.items() if name in used})
+    findings += wording.leaks_kept({name: why for name, why in leaks.items() if name in used})
+    findings += wording.possible_leaks([name for name in doubtful if name in used])
+    findings += wording.identifiers_kept(
+        {name: why for name, why in unusable.items() if name in used}
+    )
 
     with original_rows(study.kept):
         inferred, doubts = infer_covariates([columns[n] for n in names], overrides, study.kept)
@@ -165,45 +168,3 @@ def _stated_otherwise(study: Study, columns: Mapping[str, Column]) -> set[str]:
     if study.filter_columns:
         names |= {name for name, column in columns.items() if column.is_constant}
     return names
-
-
-def _reasons(leaks: Mapping[str, str]) -> str:
-    shown = [f"{name!r} {reason}" for name, reason in list(leaks.items())[:_MOST_REASONS]]
-    hidden = len(leaks) - len(shown)
-    return "; ".join(shown) + (f"; and {hidden} more" if hidden else "")
-
-
-def _leaks_left_out(leaks: Mapping[str, str]) -> list[Finding]:
-    message = (
-        f"Left out of the covariates, for giving the outcome away: {_reasons(leaks)}. To use a "
-        "column that is truly known at the start, list it in `covariates`."
-    )
-    return [note("outcome_leak", message, leaks)] if leaks else []
-
-
-def _leaks_kept(leaks: Mapping[str, str]) -> list[Finding]:
-    message = (
-        f"The covariates give the outcome away: {_reasons(leaks)}. The model will look far better "
-        "than it is. Leave out what is not known at the start."
-    )
-    return [serious("outcome_leak", message, leaks)] if leaks else []
-
-
-def _identifiers(reasons: Mapping[str, str]) -> list[str]:
-    return [name for name, reason in reasons.items() if reason.startswith(LIKE_AN_IDENTIFIER)]
-
-
-def _identifiers_left_out(reasons: Mapping[str, str]) -> list[Finding]:
-    names = _identifiers(reasons)
-    message = f"Left out of the covariates, as identifiers or free text: {listing(names)}."
-    return [note("identifier", message, names)] if names else []
-
-
-def _identifiers_kept(reasons: Mapping[str, str]) -> list[Finding]:
-    names = _identifiers(reasons)
-    message = (
-        f"Among the covariates, these look like identifiers: {listing(names)}. An identifier says "
-        "nothing of a new patient, and the model stores some of its values. Leave it out or, if "
-        "it is a measurement, declare its type."
-    )
-    return [serious("identifier", message, names)] if names else []

@@ -36,7 +36,8 @@ def unstated_entry(
             [name],
         )
         for name, column in named.items()
-        if _is_entry(name, numbers_of(column.take(kept))[0], outcome.time)
+        if column.dtype.kind not in "Mm"
+        and _is_entry(name, numbers_of(column.take(kept))[0], outcome.time)
     ]
 
 

@@ -114,7 +114,7 @@ def select_patients(
     conditions = parse_conditions(rows)
     findings = []
     for name, condition in conditions.items():
-        among = np.isin(np.arange(len(frame)), selection.kept)
+        among = np.bincount(selection.kept, minlength=len(frame)) > 0
         meets, notes = rows_meeting(selection.table_with(name), name, condition, among)
         selection.drop(~meets[selection.kept], f"Outside the `rows` condition on {name!r}.")
         findings += notes

@@ -24,17 +24,20 @@ _CHECKS = (
 )
 
 
-def find_leaks(columns: Sequence[Column], outcome: Outcome) -> dict[str, str]:
-    """The reason for each column that gives the outcome away, in the order of the columns."""
+def find_leaks(columns: Sequence[Column], outcome: Outcome) -> tuple[dict[str, str], list[str]]:
+    """The reason for each column that gives the outcome away, and the columns that may."""
     sample = Sample(outcome, columns)
     suspects = [Suspect(column, sample) for column in columns]
-    leaks = {}
+    leaks, doubtful = {}, []
     for suspect in worth_checking(suspects, sample):
         if len(suspect.values) > 1 and not times.is_the_entry_time(suspect, sample):
             reasons = (check(suspect, sample) for check in _CHECKS)
             if reason := next(filter(None, reasons), None):
                 leaks[suspect.name] = reason
+            elif statuses.has_a_value_without_events(suspect, sample):
+                doubtful.append(suspect.name)
     leaks |= times.ends_of_follow_up([s for s in suspects if s.name not in leaks], sample)
     if leaks:
         leaks = endpoints.flags_of_other_endpoints(suspects, leaks, sample) | leaks
-    return {suspect.name: leaks[suspect.name] for suspect in suspects if suspect.name in leaks}
+    in_order = {each.name: leaks[each.name] for each in suspects if each.name in leaks}
+    return in_order, [name for name in doubtful if name not in leaks]

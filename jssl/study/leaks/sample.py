@@ -21,7 +21,7 @@ _STANDARD_ERRORS = 3.5
 
 
 class Sample:
-    """In order of status and time. A large cohort is thinned evenly, but rare statuses are not."""
+    """A large cohort is thinned evenly over time, and a rare status less or not at all."""
 
     def __init__(self, outcome: Outcome, columns: Sequence[Column]) -> None:
         self.rows = _thinned(outcome, columns)
@@ -37,8 +37,15 @@ class Sample:
     @cached_property
     def censoring_hazard(self) -> np.ndarray:
         """Summed over some rows, how many of them should be censored, given how long they last."""
+        return self._hazard(~self.is_event)
+
+    @cached_property
+    def event_hazard(self) -> np.ndarray:
+        return self._hazard(self.is_event)
+
+    def _hazard(self, leaving: np.ndarray) -> np.ndarray:
         outcome = self.outcome
-        times, counts = np.unique(self.time[~self.is_event], return_counts=True)
+        times, counts = np.unique(self.time[leaving], return_counts=True)
         hazard = np.append(0, np.cumsum(counts / at_risk(outcome, times)))
         start = 0 if outcome.entry is None else hazard[times.searchsorted(outcome.entry, "right")]
         return hazard[times.searchsorted(self.time, "right")] - start
@@ -53,14 +60,17 @@ class Sample:
 
 def _thinned(outcome: Outcome, columns: Sequence[Column]) -> np.ndarray:
     most = int(np.clip(_MOST_CELLS / max(len(columns), 1), _FEWEST_ROWS, _MOST_ROWS))
+    if len(outcome) <= most:
+        return np.arange(len(outcome))
     tie_break = np.zeros(len(outcome))  # by the values, so that the order of rows does not matter
-    if len(outcome) > most:
-        for column in [column for column in columns[:50] if column.kind == "numeric"][:8]:
-            tie_break = (tie_break * 7.3 + np.nan_to_num(column.numbers()[0]) * math.pi) % 1
-    order = np.lexsort((tie_break, outcome.time, outcome.status))
-    classes = np.split(order, np.flatnonzero(np.diff(outcome.status[order])) + 1)
-    share = len(order) if len(order) <= most else most // len(classes)
-    return np.concatenate([rows[:: math.ceil(len(rows) / share)] for rows in classes])
+    for column in [column for column in columns[:50] if column.kind == "numeric"][:5]:
+        tie_break = np.modf(7.3 * tie_break + math.pi * np.nan_to_num(column.numbers()[0]))[0]
+    place = outcome.time + 1e-7 * outcome.time.mean() * tie_break
+    classes = [np.flatnonzero(outcome.status == code) for code in np.unique(outcome.status)]
+    share = most // len(classes)
+    return np.concatenate(
+        [rows[place[rows].argsort()[:: math.ceil(len(rows) / share)]] for rows in classes]
+    )
 
 
 class Suspect:
@@ -101,7 +111,8 @@ def worth_checking(suspects: list[Suspect], sample: Sample) -> list[Suspect]:
         return suspects
     numbers = pd.DataFrame(np.array([suspect.numbers for suspect in numeric]).T)
     ranks = numbers.rank(pct=True).fillna(0.5).to_numpy()
-    facts = np.zeros((2 * len(sample.classes), len(ranks)))
+    facts = np.zeros((2 * len(sample.classes) + 1, len(ranks)))
+    facts[-1] = centred_ranks(sample.followed)
     for index, rows in enumerate(sample.classes.values()):
         facts[2 * index] = rows - rows.mean()
         facts[2 * index + 1, rows] = centred_ranks(sample.followed[rows])

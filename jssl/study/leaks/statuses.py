@@ -13,6 +13,7 @@ _SLIPS = 0.02
 _SLIPS_WITH_A_HINT = 0.1
 # With a telling name, one chance in a thousand is enough.
 _UNLIKELY = math.log(1e3)
+_MANY_EVENTS = 50
 
 
 def restates_the_status(suspect: Suspect, sample: Sample) -> str | None:
@@ -25,7 +26,7 @@ def restates_the_status(suspect: Suspect, sample: Sample) -> str | None:
     for has_status in sample.classes.values():
         inside, everyone = suspect.counts(has_status), suspect.counts()
         wrong, size = np.minimum(inside, everyone - inside).sum(), inside.sum()
-        if wrong <= 2 * slips * min(size, len(has_status) - size):
+        if wrong <= max(2, 2 * slips * min(size, len(has_status) - size)):
             says_so = (2 * inside > everyone)[suspect.codes]
             if overlap_surprise(says_so, has_status) > needed:
                 return "restates the status"
@@ -56,13 +57,11 @@ def is_known_only_after_an_event(suspect: Suspect, sample: Sample) -> str | None
     )
     if surprise < (_UNLIKELY if suspect.is_named_like_an_outcome else sample.beyond_chance):
         return None
-    if (
-        suspect.is_named_like_an_outcome
-        or _escapes_censoring(marked, sample, at_most=0.1)
-        or _has_events_no_earlier(marked, sample)
-    ):
-        return "has values that occur only after an event"
-    return None
+    reason = "has values that occur only after an event"
+    if suspect.is_named_like_an_outcome or marked[sample.is_event].mean() > 0.95:
+        return reason
+    is_no_hazard = _escapes_censoring(marked, sample, 0.1) or _has_events_no_earlier(marked, sample)
+    return reason if is_no_hazard and _has_more_than_its_share_of_events(marked, sample) else None
 
 
 def is_the_flag_of_a_wider_event(suspect: Suspect, sample: Sample) -> str | None:
@@ -82,6 +81,14 @@ def is_the_flag_of_a_wider_event(suspect: Suspect, sample: Sample) -> str | None
         ):
             return "is the flag of an event that includes the outcome"
     return None
+
+
+def has_a_value_without_events(suspect: Suspect, sample: Sample) -> bool:
+    """Either the flag of a wider event or a perfect marker: the data cannot say which."""
+    if len(suspect.values) > 3 or np.count_nonzero(sample.is_event) < _MANY_EVENTS:
+        return False
+    spared = (suspect.counts(sample.is_event) == 0)[suspect.codes]
+    return count_surprise(0, float(sample.event_hazard[spared].sum())) > sample.beyond_chance
 
 
 def is_a_record_of_death(suspect: Suspect, sample: Sample) -> str | None:
@@ -118,11 +125,16 @@ def _escapes_censoring(rows: np.ndarray, sample: Sample, at_most: float) -> bool
 def _has_events_no_earlier(rows: np.ndarray, sample: Sample) -> bool:
     """A hazard high enough to leave no survivor would bring these events before the others."""
     among_events = rows[sample.is_event]
-    own, others = np.count_nonzero(among_events), np.count_nonzero(~among_events)
-    if others < 0.05 * own:
-        return True
-    lead = -centred_ranks(sample.followed[sample.is_event])[among_events].sum() / (own * others)
+    pairs = np.count_nonzero(among_events) * np.count_nonzero(~among_events)
+    lead = -centred_ranks(sample.followed[sample.is_event])[among_events].sum() / pairs
     return bool(lead < 0.08) and not (rows & ~sample.is_event).any()
+
+
+def _has_more_than_its_share_of_events(rows: np.ndarray, sample: Sample) -> bool:
+    """A centre or an era that censors nobody has its events at the usual rate."""
+    expected = float(sample.event_hazard[rows].sum())
+    noise = math.sqrt(max(expected * (1 - expected / np.count_nonzero(sample.is_event)), 0))
+    return np.count_nonzero(rows & sample.is_event) > expected + 2.5 * noise
 
 
 def _entered_earlier(suspect: Suspect, rows: np.ndarray, sample: Sample) -> bool:
