@@ -29,7 +29,8 @@ def test_redundant_columns_and_lone_levels_are_named(api):
 
 
 def test_separation_names_covariate_and_transition(api):
-    path, warnings = train(api, TABLE.assign(marker=(TABLE["status"] == 1).astype(int)))
+    table = TABLE.assign(marker=(TABLE["status"] == 1).astype(int))
+    path, warnings = train(api, table, covariates=["âge", "marker"])
     assert "for 'cause_1': 'marker' separates" in warnings
     risks(api, path)
 
