@@ -46,7 +46,8 @@ def create_key(
     """Refused while the service is open: the first key comes from `jssl keys create`."""
     if not services.keys.required:
         raise Conflict("The first key locks the service. Make it with `jssl keys create`.")
-    key = services.keys.create(actor, **wanted.model_dump() | {"role": Role(wanted.role)})
+    limits = wanted.projects, wanted.expires_at, wanted.rate_limit
+    key = services.keys.create(actor, wanted.name, Role(wanted.role), *limits)
     stored = [each for each in services.keys.all() if each.name == wanted.name][-1]
     response.headers["Cache-Control"] = "no-store"
     return NewKey(key=key, **KeyReply.model_validate(stored).model_dump())

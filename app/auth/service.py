@@ -136,7 +136,7 @@ def _unrevoked(session: Session, name: str) -> ApiKey | None:
 
 
 def _add(session: Session, actor: str, holder: Caller, key: str) -> None:
-    terms = {
+    terms: dict[str, object] = {
         "role": holder.role.value,
         "projects": None if holder.projects is None else sorted(holder.projects),
         "rate_limit": holder.rate_limit,

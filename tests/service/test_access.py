@@ -16,6 +16,8 @@ ROLES = [None, "predict", "train", "admin"]
 
 def least_role(method, path):
     """The policy, written apart from the routes. A new route under /v1 needs `train`."""
+    if path.startswith("/cds-services"):
+        return "predict"
     if path == "/v1/me" or not path.startswith(("/v1/", "/metrics")):
         return None
     if method in ("DELETE", "PUT") or path.startswith(("/v1/audit", "/v1/keys")):
