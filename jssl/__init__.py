@@ -30,7 +30,16 @@ __all__ = [
 _find = on_first_use(
     __name__, JointSurvivalSuperLearner="estimator", load="estimator", read_table="tables"
 )
-_SUBPACKAGES = ("datasets", "effects", "evaluation", "hazards", "learners", "plots")
+_SUBPACKAGES = (
+    "datasets",
+    "effects",
+    "evaluation",
+    "explanation",
+    "hazards",
+    "learners",
+    "plots",
+    "report",
+)
 _TRAINING_MODULES = (
     "estimator",
     "fitting.boosting",

@@ -16,6 +16,7 @@ from jssl.artifact import read_artifact, write_artifact
 from jssl.artifact.container import Location
 from jssl.covariates import Patients
 from jssl.errors import DataError, JsslWarning
+from jssl.explanation import Explanation, Shape, covariate_shapes, explain
 from jssl.findings import Finding
 from jssl.model import Output, RiskModel
 from jssl.progress import Reporter
@@ -220,6 +221,21 @@ class JointSurvivalSuperLearner(TrainingOptions, BaseEstimator):
         names, patients = list(self._fitted.schema.sets), self._fitted.schema.encode(X).check()
         _warn_of(patients.warnings, stacklevel=3)
         return [names[number] for number in patients.covariate_set]
+
+    def explain(self, X: Any, time: float | None = None, event_free_at: Any = None) -> Explanation:
+        """Which values raise and lower each patient's risks by `time`, against a typical patient.
+
+        They add up to the difference, and are not effects of treatment. See
+        `jssl.explanation.explain`.
+        """
+        self._predict(X, self._fitted.horizon if time is None else time, "risk", event_free_at)
+        return explain(self._fitted, self._fitted.schema.encode(X), time, event_free_at)
+
+    def covariate_shapes(
+        self, time: float | None = None, covariate_set: str | None = None
+    ) -> list[Shape]:
+        """Each risk by `time` against each covariate. See `jssl.explanation.covariate_shapes`."""
+        return covariate_shapes(self._fitted, time, covariate_set)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Minus the joint integrated Brier score, so that higher is better.

@@ -15,7 +15,7 @@ from jssl.training.sample import Sample
 
 _Z_95 = 1.959963984540054
 # Of more covariates, such as genes, only those with the strongest effects are listed.
-_MOST_COVARIATES = 200
+MOST_COVARIATES = 200
 
 
 def hazard_ratios(
@@ -60,7 +60,7 @@ def _ratio(log_ratio: float) -> float:
 def _strongest_columns(terms: Terms, coefficients: Floats) -> Integers:
     columns, place = np.unique(terms.column, return_inverse=True)
     strength = np.bincount(place, coefficients**2)
-    return np.sort(columns[np.argsort(-strength, kind="stable")[:_MOST_COVARIATES]])
+    return np.sort(columns[np.argsort(-strength, kind="stable")[:MOST_COVARIATES]])
 
 
 def _contrasts(
