@@ -108,4 +108,4 @@ def _mixed(state: np.ndarray) -> np.ndarray:
 
 def _bucket_sums(rows: np.ndarray, size: int) -> Floats:
     signs = np.where(rows >> np.uint64(63), 1.0, -1.0)
-    return np.bincount((rows % np.uint64(size)).astype(np.int64), signs, size)
+    return np.bincount((rows % np.uint64(size)).astype(np.int64), signs, size).astype(float)

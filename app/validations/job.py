@@ -50,7 +50,7 @@ def validate_training(job: JobContext, model: "RiskModel", frame: "pd.DataFrame"
     Only an outage raises, so that the job waits and resumes. No other failure costs the model.
     """
     try:
-        request = request_for_training(job.request, model)
+        request = request_for_training(job.request, model, frame)
         return _run(job, plan_for(request, frame, lambda *_: model)) | {"request": request}
     except Exception as error:
         if outage_behind(error):

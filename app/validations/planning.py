@@ -31,16 +31,22 @@ def versions_in(request: dict[str, Any]) -> list[tuple[str, int]]:
     return [(each["model"], each["version"]) for each in (request, request["compare_with"]) if each]
 
 
-def request_for_training(training: dict[str, Any], model: "RiskModel") -> dict[str, Any]:
+def request_for_training(
+    training: dict[str, Any], model: "RiskModel", frame: "pd.DataFrame"
+) -> dict[str, Any]:
     """The validation that `validate` on a training stands for. Its version has no number yet."""
-    groups_allow = training["folds"] if "groups" in model.training.get("design", ()) else _FOLDS
+    from jssl.evaluation.cohort import training_study
+    from jssl.study import select_patients
+    from jssl.training.folds import count_groups
+
+    study = select_patients(frame, frame, model.outcome, **training_study(model, frame, frame))
     return {
         "model": training["model"],
         "version": None,
         "cohort_id": training["cohort_id"],
         "times": _times_for(model),
         "nested": True,
-        "folds": min(_FOLDS, groups_allow),
+        "folds": min(_FOLDS, count_groups(study.outcome)),
         "seed": training["seed"],
         "compare_with": None,
     }

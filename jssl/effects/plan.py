@@ -9,7 +9,7 @@ the patient out, the risk under level a is the weighted mean over patients of
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from jssl.evaluation.cross_fitting import (
 )
 from jssl.evaluation.estimates import Statistic, Undefined, difference
 from jssl.evaluation.follow_up import unsupported_time
+from jssl.evaluation.reports import PatientFlow
 from jssl.findings import merged, serious_messages
 from jssl.outcome import Outcome
 from jssl.progress import Progress, Reporter, reporting
@@ -130,7 +131,7 @@ class EffectPlan:
             propensity_learners=propensity_learners,
             groups=None if outcome.group is None else len(np.unique(outcome.group)),
             weighted=outcome.weight is not None,
-            flow=study_of(training).flow,
+            flow=cast(PatientFlow, study_of(training).flow),
             warnings=list(dict.fromkeys(warnings)),
             findings=findings,
         )

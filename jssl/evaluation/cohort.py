@@ -35,11 +35,12 @@ def training_study(model: RiskModel, X: Any, y: Any) -> dict[str, Any]:
 
 def read_cohort(model: RiskModel, X: Any, y: Any, fields: dict[str, Any]) -> Study:
     """The study, with its causes numbered as the model's. Any guess at the codes is told."""
-    study = select_patients(X, y, **{"outcome": model.outcome} | fields)
+    others = {name: value for name, value in fields.items() if name != "outcome"}
+    study = select_patients(X, y, fields.get("outcome", model.outcome), **others)
     is_assumed = "outcome" not in fields and not isinstance(y, Outcome)
     has_other_names = "outcome" in fields and set(study.outcome.causes) - set(model.causes)
     if has_other_names and (named := _with_training_names(fields["outcome"], study.outcome, model)):
-        study, is_assumed = select_patients(X, y, **fields | {"outcome": named}), True
+        study, is_assumed = select_patients(X, y, named, **others), True
     study = replace(study, outcome=in_terms_of(model, study.outcome, "model"))
     if not is_assumed:
         return study
@@ -92,7 +93,7 @@ def with_repeats_grouped(study: Study) -> Study:
 def unstated_design(model: RiskModel, study: Study) -> list[Finding]:
     """Another cohort takes nothing from the training's study, so say where it may need to."""
     recorded, frame, found = model.training.get("options", {}), as_frame(study.X), []
-    weights, groups = recorded.get("weights"), recorded.get("groups")
+    weights, groups = recorded.get("weights") or "", recorded.get("groups") or ""
     if study.outcome.weight is None and weights in frame and frame[weights].nunique() > 1:
         message = f"The training was weighted by {weights!r}, and this was not. Set `weights`."
         found.append(serious("design_not_stated", message, [weights]))

@@ -72,7 +72,9 @@ def _candidate_columns(values: Floats, covariates: Sequence[Covariate], lost: Fl
     columns = np.flatnonzero(table.nunique() > 1)
     if len(columns) <= _MOST_COLUMNS:
         return columns.tolist()
-    z = np.array([_separation(values[:, each], covariates[each], lost) for each in columns])
+    z = np.array(
+        [_separation(values[:, each], covariates[each], lost) for each in columns.tolist()]
+    )
     z *= np.sqrt(3 * len(lost) * lost.var())
     strongest = np.argsort(-z, kind="stable")[:_MOST_COLUMNS]
     return columns[strongest[z[strongest] > _CLEAR_AMONG_MANY_Z]].tolist()
@@ -97,7 +99,7 @@ def _censoring_survival(
         any_event,
         horizon=grid[-1],
         library=_LIBRARY,
-        cv=3,
+        cv=2,
         covariates=list(table.columns),
         covariate_overrides=declared_types(covariates),
     )

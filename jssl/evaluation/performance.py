@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -61,7 +62,7 @@ def measure(
 
 def _performance(target: Target, risk: np.ndarray, thresholds: Sequence[float]) -> Performance:
     event, weights = target.event, target.weights
-    counts = {
+    counts: dict[str, Any] = {
         "cause": target.name,
         "time": weights.time,
         "events": int(event.sum()),
@@ -99,12 +100,19 @@ def _with_interval_if_events(score: Statistic, event: np.ndarray) -> Estimate:
 def _decision_curve(
     risk: np.ndarray, event: np.ndarray, weights: CensoringWeights, thresholds: Sequence[float]
 ) -> list[NetBenefit]:
-    everyone = np.ones(len(risk))
+    observed = weights.mean(event)
+
+    def treat_all(threshold: float) -> Statistic:
+        value, influence = observed.value - threshold, observed.influence
+        return replace(
+            observed, value=value / (1 - threshold), influence=influence / (1 - threshold)
+        )
+
     return [
         NetBenefit(
             threshold=threshold,
             model=metrics.net_benefit(risk >= threshold, event, weights, threshold).summary(),
-            treat_all=metrics.net_benefit(everyone, event, weights, threshold).summary(),
+            treat_all=treat_all(threshold).summary(),
         )
         for threshold in thresholds
     ]

@@ -29,6 +29,9 @@ def test_figures_and_errors_match_literal_formulas_under_ties(seed, time):
         assert figure.estimate == pytest.approx(value, abs=1e-12), name
         assert figure.standard_error == pytest.approx(errors[name], rel=1e-4), name
         assert figure.lower < figure.estimate < figure.upper, name
+    everyone = evaluate_risk(outcome, as_array(0 * risk + 1), [time], thresholds=[0.3])
+    point = everyone.at(cause, time).net_benefit[0]
+    assert point.treat_all.upper == pytest.approx(point.model.upper)
 
 
 def test_paired_differences_match_literal_formulas():
