@@ -26,7 +26,9 @@ def least_role(method, path):
         return "admin"
     if "/predict/" in path or path in ("/metrics", "/v1/learners"):
         return "predict"
-    about_models = path.startswith("/v1/models") and not re.search("/artifact|/validations", path)
+    about_models = path.startswith("/v1/models") and not re.search(
+        "/artifact|/validations|/report|/cox-table", path
+    )
     return "predict" if method == "GET" and about_models else "train"
 
 
