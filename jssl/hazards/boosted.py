@@ -13,7 +13,33 @@ from jssl.hazards.piecewise import TreeHazard
 
 @dataclass(frozen=True, eq=False)
 class BoostedHazard(TreeHazard):
-    """The trees' last feature is the interval's number."""
+    """A cohort's hazard times exp(sum of the leaves reached), in each interval.
+
+    Parameters
+    ----------
+    times, baseline, bounds : ndarray
+        The cohort's cumulative hazard, and where the intervals cut it.
+    bins, trees : Bins, Trees
+        The covariates' bins, and the splits. The trees' last feature is the interval's number.
+    leaf_value : ndarray of shape (leaves,)
+        What each leaf adds to the log relative rate.
+
+    Examples
+    --------
+    One tree of one leaf, which doubles the hazard:
+
+    >>> import numpy as np
+    >>> from jssl.hazards import BoostedHazard
+    >>> from jssl.hazards.bins import Bins
+    >>> from jssl.hazards.trees import Trees
+    >>> none, zero = np.zeros(0, np.int64), np.zeros(1, np.int64)
+    >>> bins = Bins(none, none, zero, np.zeros(0))
+    >>> trees = Trees(zero, *(zero.astype(kind) for kind in ("u2", "u8", "i4", "i4")))
+    >>> cohort = np.array([1.0]), np.array([0.0, 0.1]), np.array([0, 1])
+    >>> hazard = BoostedHazard(*cohort, bins, trees, np.log([2], dtype=np.float32))
+    >>> hazard.cumulative(np.zeros((1, 0)), np.array([0.5, 1.0])).round(3)
+    array([[0. , 0.2]])
+    """
 
     leaf_value: Singles
 

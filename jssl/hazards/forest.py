@@ -119,8 +119,12 @@ class RateForestHazard(AveragedTables):
     Examples
     --------
     >>> import jssl
-    >>> issubclass(jssl.hazards.RateForestHazard, jssl.hazards.Hazard)
-    True
+    >>> cohort = jssl.datasets.simulate_prostate(150)
+    >>> y, forest = cohort.y.assign(entry=cohort.y.time / 4), jssl.learners.RandomForest(n_trees=5)
+    >>> outcome = {"delayed_entry": "entry"}
+    >>> model = jssl.JointSurvivalSuperLearner(24, [forest], cv=2, outcome=outcome)
+    >>> type(model.fit(cohort.X, y).model_.sets[0].hazards[0]).__name__
+    'RateForestHazard'
     """
 
     def relative_rates(self, values: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numba import float64, int64
@@ -38,6 +38,18 @@ class PiecewiseHazard(Hazard):
         rates = self.relative_rates(values)
         steps = self.times.searchsorted(times, side="right")
         return lambda rows: _accumulate(rates[rows], self.baseline, self.bounds, steps)
+
+    def thinned(self, count: int) -> "PiecewiseHazard":
+        """With about `count` jumps, and exact at those. They lie closest early on, so that each
+        step is the same share of the baseline's standard error, which grows as a square root."""
+        if len(self.times) <= count:
+            return self
+        progress = np.sqrt(
+            self.baseline / self.baseline[-1] + np.linspace(0, 1, len(self.baseline))
+        )
+        kept = np.union1d(progress.searchsorted(np.linspace(0, progress[-1], count)), self.bounds)
+        times, bounds = self.times[kept[1:] - 1], kept.searchsorted(self.bounds)
+        return replace(self, times=times, baseline=self.baseline[kept], bounds=bounds)
 
     def check(self, levels: Sequence[int]) -> None:
         require_baseline(self.baseline, self.times)

@@ -40,6 +40,32 @@ class GradientBoosting(BuiltInLearner):
     """XGBoost on the Poisson likelihood of a piecewise hazard, stopped early on held-out patients.
 
     The time interval is a feature, so effects need not be proportional.
+
+    Parameters
+    ----------
+    covariates : tuple of str, optional
+        The covariates to use. All of them by default. Of more than 200, a fit keeps the most
+        telling: one for each event, but at least 200 and at most 1,000.
+    n_trees : int, default 400
+        The most rounds of boosting.
+    learning_rate : float, default 0.1
+        The weight of each new tree.
+    max_depth : int, default 3
+    n_intervals : int, default 5
+        Intervals up to the horizon, each with a rate of its own.
+    patience : int, default 10
+        Rounds without gain on the held-out fifth of the patients, or groups, before stopping.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a parameter is unknown or out of range.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> jssl.learners.GradientBoosting(max_depth=2).n_trees
+    400
     """
 
     type = "gradient_boosting"
@@ -64,10 +90,11 @@ class GradientBoosting(BuiltInLearner):
 
     def fit(self, data: TransitionData) -> "Hazard":
         from jssl.fitting.boosting import boost
+        from jssl.fitting.recalibration import recalibrated
 
         if reason := why_unavailable():
             raise RuntimeError(reason)
-        return boost(data, self)
+        return recalibrated(boost(data, self), data, lambda part: boost(part, self))
 
     def stored_bytes(self, n_rows: int, n_refits: int) -> int:
         """The most that the unpacked trees take, with those of the bootstrap refits."""

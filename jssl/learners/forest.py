@@ -13,11 +13,43 @@ if TYPE_CHECKING:
 
 # All refits together have about this many times a forest's trees, but each has enough to halve.
 _TREES_IN_REFITS, _FEWEST_TREES_PER_REFIT = 3.2, 8
+_TREES_FOR_LEVEL = 20  # a mean over all patients needs few
 _BYTES_PER_LEAF = 104  # its table, its weight and two nodes
 
 
 class RandomForest(BuiltInLearner):
-    """A random survival forest with log-rank splits. Factors are split as sets of levels."""
+    """A random survival forest with log-rank splits. Factors are split as sets of levels.
+
+    Parameters
+    ----------
+    covariates : tuple of str, optional
+        The covariates to use. All of them by default.
+    n_trees : int, default 500
+    min_leaf : int, default 15
+        The fewest patients in a leaf. With weights, the lightest patients count for less than one.
+    max_features : int, optional
+        Covariates tried per split. By default the square root of their number.
+    n_cuts : int, default 3
+        Random cut points tried per covariate.
+    sample_fraction : float, default 0.632
+        The share of patients, or of whole groups, that a tree draws.
+    max_samples : int, default 16,000
+        The most rows that a tree draws.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a parameter is unknown or out of range.
+
+    Examples
+    --------
+    >>> import jssl
+    >>> cohort = jssl.datasets.simulate_prostate(150)
+    >>> forest = jssl.learners.RandomForest(n_trees=10, min_leaf=10)
+    >>> model = jssl.JointSurvivalSuperLearner(24, [forest], cv=2).fit(cohort.X, cohort.y)
+    >>> model.predict(cohort.X).shape
+    (150,)
+    """
 
     type = "random_forest"
     supports = EVERY_DESIGN
@@ -44,8 +76,10 @@ class RandomForest(BuiltInLearner):
 
     def fit(self, data: TransitionData) -> "Hazard":
         from jssl.fitting.forest import grow_forest
+        from jssl.fitting.recalibration import recalibrated
 
-        return grow_forest(data, self)
+        small = self.model_copy(update={"n_trees": _TREES_FOR_LEVEL})
+        return recalibrated(grow_forest(data, self), data, lambda part: grow_forest(part, small))
 
     def trees_per_refit(self, n_refits: int) -> int:
         """The trees in each of that many bootstrap refits."""

@@ -5,9 +5,12 @@ narrow for small B (Davison and Hinkley, Bootstrap Methods and their Application
 
 A forest's refits have only l of its N trees, so they also vary by the luck of those trees. As in
 the bootstrap of little bags (Sexton and Laake, 2009), the two halves a and b of each refit tell
-that noise from the rest, and the bounds move towards the estimate by the factor
+that noise from the rest. The bounds move towards the estimate, on the scale of arcsin sqrt(risk),
+by the factor
 
-    sqrt(r + (1 - r) l / N),    r = 1 - mean (a - b)^2 / variance of (a + b)
+    sqrt(1 - v (1 - l / N)),    v = (1 - 2 / sqrt(B)) mean (a - b)^2 / variance of (a + b)
+
+v is the noise's share less one standard error, since an uncertain width covers less often.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -29,7 +32,12 @@ Predict = Callable[[Floats, FittedSet, slice], Floats]
 
 
 def percentile_bounds(
-    fitted: FittedSet, predict: Predict, n_rows: int, times: Floats, horizon: float
+    fitted: FittedSet,
+    predict: Predict,
+    n_rows: int,
+    times: Floats,
+    horizon: float,
+    is_probability: bool = False,
 ) -> Floats:
     """The lower and upper bounds, stacked."""
     size = min(_CELLS_PER_CHUNK // (len(times) * len(fitted.hazards)) + 1, _MOST_ROWS_PER_CHUNK)
@@ -37,7 +45,7 @@ def percentile_bounds(
     for start in range(0, max(n_rows, 1), size):
         rows = slice(start, start + size)
         if fitted.share_of_trees < 1:
-            bounds.append(_from_little_bags(fitted, predict, rows, times, horizon))
+            bounds.append(_from_little_bags(fitted, predict, rows, times, horizon, is_probability))
         else:
             draws = (predict(times, refit, rows) for refit in fitted.refits)
             bounds.append(_percentiles(draws, len(fitted.refits)))
@@ -45,7 +53,12 @@ def percentile_bounds(
 
 
 def _from_little_bags(
-    fitted: FittedSet, predict: Predict, rows: slice, times: Floats, horizon: float
+    fitted: FittedSet,
+    predict: Predict,
+    rows: slice,
+    times: Floats,
+    horizon: float,
+    is_probability: bool,
 ) -> Floats:
     count, every_time = len(fitted.refits), np.append(times, horizon * _NOISE_TIMES)
     estimate, at_noise_times = np.split(predict(every_time, fitted, rows), [len(times)], axis=-1)
@@ -64,10 +77,14 @@ def _from_little_bags(
     bounds = _percentiles(draws(), count)
     variance = (squares - errors**2 / count).sum(axis=-1, keepdims=True) / (count - 1)
     noise_share = noise.sum(axis=-1, keepdims=True) / count / np.maximum(variance, 1e-300)
-    # An estimate of r below its own standard error must not close the interval.
-    real = np.maximum(1 - noise_share, 2 / (2 + np.sqrt(count)))
-    kept = np.sqrt(real + (1 - real) * fitted.share_of_trees)
-    return (1 - kept) * estimate + kept * bounds
+    luck = np.minimum(noise_share, 1) * (1 - 2 / np.sqrt(count))
+    kept = np.sqrt(1 - luck * (1 - fitted.share_of_trees))
+    # On a scale that evens out the variance, the wider spread's skew shrinks with it.
+    estimate, bounds = np.sqrt(estimate), np.sqrt(bounds)
+    if not is_probability:
+        return ((1 - kept) * estimate + kept * bounds) ** 2
+    angles = (1 - kept) * np.arcsin(estimate.clip(0, 1)) + kept * np.arcsin(bounds.clip(0, 1))
+    return np.sin(angles) ** 2
 
 
 def _percentiles(draws: Iterable[Floats], count: int) -> Floats:

@@ -27,6 +27,8 @@ from jssl.training.sample import Sample
 
 _ATTEMPTS = 5
 _FIRST_STREAM = 1 << 32
+# A whole baseline would take as much room as the trees.
+_JUMPS_IN_SMALL_FOREST = 200
 
 
 def bootstrap(
@@ -63,7 +65,7 @@ class _SmallForest:
     def fit(self, data: TransitionData) -> Hazard:
         hazard = self.forest.model_copy(update={"n_trees": self.n_trees}).fit(data)
         if isinstance(hazard, AveragedTables) and self.n_trees < self.forest.n_trees:
-            return replace(hazard, stands_for=self.forest.n_trees)
+            return replace(hazard, stands_for=self.forest.n_trees).thinned(_JUMPS_IN_SMALL_FOREST)
         return hazard
 
 
