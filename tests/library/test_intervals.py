@@ -58,21 +58,26 @@ def test_bounds_never_fall_and_ignore_the_other_times_and_patients(seed):
     assert alone == pytest.approx(bounds[:, 5:6, :, 11:12], abs=1e-12)
 
 
-def test_small_refits_are_as_wide_as_whole_forests_in_a_small_file(monkeypatch):
-    library = {"1": [RandomForest(n_trees=120)], "2": [NelsonAalen()], "censoring": [NelsonAalen()]}
+ONE_FOREST = {"1": [RandomForest(n_trees=100)], "2": [NelsonAalen()], "censoring": [NelsonAalen()]}
 
-    def bounds(model):
-        return np.array(model.predict_intervals(NEW, 36))[:, :, 1, 0]
 
-    plain, small = (fit(COHORT.X, COHORT.y, library, bootstrap=count) for count in (0, 48))
-    size, file = size_of(small)
-    assert small.model_.nbytes < 5 * plain.model_.nbytes
-    assert size < 48 / 8 * size_of(plain)[0]
-    assert (bounds(jssl.load(file)) == bounds(small)).all()
+def test_refits_of_a_forest_take_little_room_and_come_back_whole():
+    cohort, library = simulate_prostate(3000, competing=True), [RandomForest(n_trees=100)]
+    plain, refitted = (fit(cohort.X, cohort.y, library, bootstrap=count) for count in (0, 40))
+    size, file = size_of(refitted)
+    assert size < 5 * size_of(plain)[0]
+    assert np.array_equal(*(own.predict_intervals(NEW, 36) for own in (jssl.load(file), refitted)))
+
+
+def test_small_refits_are_about_as_wide_as_whole_forests(monkeypatch):
+    def width():
+        model = fit(COHORT.X, COHORT.y, ONE_FOREST, bootstrap=48)
+        lower, upper = model.predict_intervals(NEW, 36)
+        return (upper - lower)[:, 1].mean()
+
+    small = width()
     monkeypatch.setattr(RandomForest, "trees_per_refit", lambda self, _: self.n_trees)
-    whole = fit(COHORT.X, COHORT.y, library, bootstrap=48)
-    widths = [np.diff(bounds(model), axis=0).mean() for model in (small, whole)]
-    assert 0.95 < widths[0] / widths[1] < 1.25
+    assert 0.95 < small / width() < 1.25  # uncorrected, they are half as wide again
 
 
 def test_copies_of_a_patient_in_one_group_do_not_narrow_the_interval():

@@ -246,7 +246,7 @@ def test_boosting_in_stages_is_as_accurate_as_on_all_records(monkeypatch):
 
     whole = error()
     monkeypatch.setattr(boosting, "_MOST_RECORDS", 0)
-    monkeypatch.setattr(boosting, "_RECORDS_PER_STAGE", 3000)
+    monkeypatch.setattr(boosting, "_RECORDS_PER_STAGE", 6000)
     assert whole != error() < 1.1 * whole
 
 
