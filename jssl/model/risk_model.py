@@ -112,7 +112,9 @@ class RiskModel:
         for rows, fitted in self._by_set(patients):
             values = patients.values[rows]
             predict = partial(self._curves, values, output, _take(start, rows))
-            bounds = percentile_bounds(fitted, predict, len(values), times, self.horizon)
+            bounds = percentile_bounds(
+                fitted, predict, len(values), times, self.horizon, output != "hazard"
+            )
             parts.append((rows, bounds.swapaxes(0, 1)))
         lower, upper = np.ascontiguousarray(_in_row_order(parts).swapaxes(0, 1))
         return lower, upper

@@ -118,7 +118,7 @@ def test_a_prediction_that_is_flat_for_want_of_data_says_so():
     random = np.random.default_rng(0)
     X = pd.DataFrame(random.normal(size=(1500, 2)), columns=["marker", "noise"])
     y = follow(random, 0.03 * np.exp(1.2 * X.marker))
-    patients = pd.DataFrame({"marker": [X.marker.max(), 1, 1], "noise": [0, 0, X.noise.max()]})
+    patients = pd.DataFrame({"marker": [X.marker.max(), 1, 1], "noise": [0, 0, 1]})
     for learner, warned in ((RandomForest(n_trees=30), [0]), (Cox(), [])):
         model = fit(X, y, [learner], 5).model_
         cautions = model.cautions(model.schema.encode(patients), 5)
