@@ -5,10 +5,14 @@ import math
 import numpy as np
 
 
+def how_many(mask: np.ndarray) -> int:
+    return int(np.count_nonzero(mask))
+
+
 def overlap_surprise(one: np.ndarray, other: np.ndarray) -> float:
     """That two masks share exactly as many rows as they do: the hypergeometric chance."""
-    rows, first, second = len(one), np.count_nonzero(one), np.count_nonzero(other)
-    both = np.count_nonzero(one & other)
+    rows, first, second = len(one), how_many(one), how_many(other)
+    both = how_many(one & other)
     ways = _log_choose(first, both) + _log_choose(rows - first, second - both)
     return _log_choose(rows, second) - ways
 

@@ -8,7 +8,7 @@ import pandas as pd
 from jssl.covariates.column import numbers_of
 from jssl.findings import Finding, serious
 from jssl.outcome import Outcome
-from jssl.study.chance import expected_above
+from jssl.study.chance import expected_above, how_many
 from jssl.study.names import hints_at_entry
 
 UNSTATED_ENTRY = "delayed_entry"
@@ -47,7 +47,7 @@ def _is_entry(name: str, values: np.ndarray, time: np.ndarray) -> bool:
     values, time = values[known], time[known]
     if known.mean() < 0.9 or (values < 0).any() or not values.any():
         return False
-    misses = np.count_nonzero(values > time)
+    misses = how_many(values > time)
     if name == _STATA_ENTRY:
         return not misses
     return expected_above(values, time) >= max(_TELLING_MISSES, 50 * misses)

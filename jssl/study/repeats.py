@@ -1,5 +1,6 @@
 """Patients who have more than one row."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -106,8 +107,9 @@ def _rows_describe_one_person(repeats: Repeats, others: Sequence[Column]) -> boo
             compared += 1
             if _is_constant_within(repeats.patient, codes)[sizes > 1].mean() >= 0.95:
                 chances.append(chance)
-    by_chance = np.prod(chances) ** (len(repeats.patient) - repeats.patients)
-    return 2 * len(chances) >= compared and np.prod(chances) < 0.1 and by_chance < 1e-4
+    for_one_row = math.prod(chances)
+    by_chance = for_one_row ** (len(repeats.patient) - repeats.patients)
+    return 2 * len(chances) >= compared and for_one_row < 0.1 and by_chance < 1e-4
 
 
 def _codes(column: Column) -> np.ndarray:

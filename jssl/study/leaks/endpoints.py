@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from jssl.study.chance import correlation_surprise, overlap_surprise, rank_correlation
+from jssl.study.chance import correlation_surprise, how_many, overlap_surprise, rank_correlation
 from jssl.study.leaks.sample import Sample, Suspect
 from jssl.study.names import stem
 
@@ -38,7 +38,7 @@ def flags_of_other_endpoints(
     stems = {flag.name: stem(flag.name) for flag in flags}
     following = {one.name: other for one, other in pairwise(suspects)}
     clocks = [s for s in suspects if s.name in leaks and len(s.values) > _MOST_FLAG_VALUES]
-    found = {}
+    found: dict[str, str] = {}
     for clock in clocks[:_MOST_ENDPOINTS]:
         if clock.numbers is None:
             continue
@@ -64,7 +64,7 @@ def _marks_its_events(flag: Suspect, endpoint: _Endpoint, sample: Sample) -> boo
         if counts.sum() and counts.max() >= 0.98 * counts.sum():
             says_so = flag.codes == counts.argmax()
             # Those whom an honest marker puts at risk do not all have the event.
-            explains_it = counts.max() >= 0.6 * np.count_nonzero(says_so)
+            explains_it = counts.max() >= 0.6 * how_many(says_so)
             if explains_it and overlap_surprise(says_so, happened) > sample.beyond_chance:
                 return True
     return False
@@ -72,7 +72,7 @@ def _marks_its_events(flag: Suspect, endpoint: _Endpoint, sample: Sample) -> boo
 
 def _goes_with(flag: Suspect, endpoint: _Endpoint) -> bool:
     """Weak evidence, for a column that its name or its place already points to."""
-    codes, rows = flag.codes[endpoint.known], np.count_nonzero(endpoint.known)
+    codes, rows = flag.codes[endpoint.known], how_many(endpoint.known)
     return any(
         correlation_surprise(rank_correlation(codes, fact[endpoint.known]), rows) > _UNLIKELY
         for fact in (endpoint.time, endpoint.later.astype(int) - endpoint.earlier)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from jssl.study.chance import centred_ranks, count_surprise, overlap_surprise
+from jssl.study.chance import centred_ranks, count_surprise, how_many, overlap_surprise
 from jssl.study.leaks.sample import Sample, Suspect
 from jssl.study.names import hints_at_calendar, hints_at_death
 
@@ -85,7 +85,7 @@ def is_the_flag_of_a_wider_event(suspect: Suspect, sample: Sample) -> str | None
 
 def has_a_value_without_events(suspect: Suspect, sample: Sample) -> bool:
     """Either the flag of a wider event or a perfect marker: the data cannot say which."""
-    if len(suspect.values) > 3 or np.count_nonzero(sample.is_event) < _MANY_EVENTS:
+    if len(suspect.values) > 3 or how_many(sample.is_event) < _MANY_EVENTS:
         return False
     spared = (suspect.counts(sample.is_event) == 0)[suspect.codes]
     return count_surprise(0, float(sample.event_hazard[spared].sum())) > sample.beyond_chance
@@ -117,7 +117,7 @@ def _rows_with_values_unseen_in(rows: np.ndarray, suspect: Suspect) -> np.ndarra
 
 
 def _escapes_censoring(rows: np.ndarray, sample: Sample, at_most: float) -> bool:
-    observed = np.count_nonzero(rows & ~sample.is_event)
+    observed = how_many(rows & ~sample.is_event)
     expected = float(sample.censoring_hazard[rows].sum())
     return observed <= at_most * expected and count_surprise(observed, expected) > _UNLIKELY
 
@@ -125,7 +125,7 @@ def _escapes_censoring(rows: np.ndarray, sample: Sample, at_most: float) -> bool
 def _has_events_no_earlier(rows: np.ndarray, sample: Sample) -> bool:
     """A hazard high enough to leave no survivor would bring these events before the others."""
     among_events = rows[sample.is_event]
-    pairs = np.count_nonzero(among_events) * np.count_nonzero(~among_events)
+    pairs = how_many(among_events) * how_many(~among_events)
     lead = -centred_ranks(sample.followed[sample.is_event])[among_events].sum() / pairs
     return bool(lead < 0.08) and not (rows & ~sample.is_event).any()
 
@@ -133,8 +133,8 @@ def _has_events_no_earlier(rows: np.ndarray, sample: Sample) -> bool:
 def _has_more_than_its_share_of_events(rows: np.ndarray, sample: Sample) -> bool:
     """A centre or an era that censors nobody has its events at the usual rate."""
     expected = float(sample.event_hazard[rows].sum())
-    noise = math.sqrt(max(expected * (1 - expected / np.count_nonzero(sample.is_event)), 0))
-    return np.count_nonzero(rows & sample.is_event) > expected + 2.5 * noise
+    noise = math.sqrt(max(expected * (1 - expected / how_many(sample.is_event)), 0))
+    return how_many(rows & sample.is_event) > expected + 2.5 * noise
 
 
 def _entered_earlier(suspect: Suspect, rows: np.ndarray, sample: Sample) -> bool:

@@ -9,6 +9,7 @@ from jssl.study.chance import (
     correlation_surprise,
     count_surprise,
     expected_above,
+    how_many,
     rank_correlation,
 )
 from jssl.study.leaks.sample import Sample, Suspect
@@ -49,7 +50,7 @@ def rises_and_falls_with_the_time(suspect: Suspect, sample: Sample) -> str | Non
     known = ~np.isnan(suspect.numbers)
     for status, has_status in sample.classes.items():
         rows = has_status & known
-        if (count := np.count_nonzero(rows)) < _FEWEST_ROWS:
+        if (count := how_many(rows)) < _FEWEST_ROWS:
             continue
         values, time = suspect.numbers[rows], sample.followed[rows]
         agreement = rank_correlation(values, time)
@@ -71,7 +72,7 @@ def is_a_band_of_the_time(suspect: Suspect, sample: Sample) -> str | None:
     np.minimum.at(first, codes, time)
     np.maximum.at(last, codes, time)
     counts = np.bincount(codes, minlength=len(first))
-    order = np.argsort(first)[: np.count_nonzero(counts)]
+    order = np.argsort(first)[: how_many(counts)]
     if not (last[order][:-1] < first[order][1:]).all():
         return None
     orderings = math.lgamma(len(codes) + 1) - sum(math.lgamma(n + 1) for n in counts.tolist())
@@ -86,7 +87,7 @@ def is_bounded_by_the_time(suspect: Suspect, sample: Sample) -> str | None:
     known = ~np.isnan(suspect.numbers)
     values, time = suspect.numbers[known], sample.followed[known]
     for one, other, word in ((values, time, "above"), (time, values, "below")):
-        if (observed := np.count_nonzero(one > other)) > 0.005 * len(values):
+        if (observed := how_many(one > other)) > 0.005 * len(values):
             continue
         expected = expected_above(one, other)
         is_sharp = expected > max(0.1 * len(values), 50 * observed)
@@ -111,7 +112,7 @@ def ends_of_follow_up(suspects: Sequence[Suspect], sample: Sample) -> dict[str, 
         difference = values[later] - values[earlier]
         known = ~np.isnan(difference)
         ranked = rank_correlation(difference[known], time[known])
-        surprise = correlation_surprise(ranked, np.count_nonzero(known)) - math.log(len(numeric))
+        surprise = correlation_surprise(ranked, how_many(known)) - math.log(len(numeric))
         is_a_duration = np.mean(difference[known] >= 0) > _CLOSE
         if is_a_duration and ranked > 0.8 and surprise > sample.beyond_chance:
             leaks[numeric[later].name] = f"less {numeric[earlier].name!r} gives the time"
@@ -132,14 +133,14 @@ def _share_in_proportion(values: np.ndarray, time: np.ndarray, sample: Sample) -
     margin = max(_resolution(values), ratio * _resolution(time)) / 2 + 0.002 * wanted
     distance = np.abs(values - wanted) / margin
     hits = distance <= 1
-    count = np.count_nonzero(hits)
+    count = how_many(hits)
     if count < width or len(np.unique(values[hits])) < _FEWEST_ROWS:
         return 0
     ordered = np.sort(values)
     at_random = ordered.searchsorted(wanted + margin, "right") - ordered.searchsorted(
         wanted - margin
     )
-    beside = np.count_nonzero((distance > 1) & (distance <= 5)) / 4
+    beside = how_many((distance > 1) & (distance <= 5)) / 4
     expected = max(at_random.mean(), beside, 1)
     is_spike = count > 4 * expected and count_surprise(count, expected) > 1.5 * sample.beyond_chance
     return count / len(values) if is_spike else 0

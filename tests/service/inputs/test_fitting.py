@@ -23,7 +23,12 @@ def test_redundant_columns_and_lone_levels_are_named(api):
     table = TABLE.assign(same=1, twin=TABLE["âge"], flag=(TABLE.index == 3).astype(int))
     table.loc[5, "stage (TNM)"] = "T4"
     path, warnings = train(api, table)
-    for warning in ("'same' is constant", "'twin' repeats", "'flag' is '1' in one", "'T4' in one"):
+    for warning in (
+        "'same' is constant",
+        "'twin' repeats",
+        "'flag' has a value",
+        "TNM)' has a value",
+    ):
         assert warning in warnings
     risks(api, path)
 

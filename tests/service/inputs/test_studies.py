@@ -2,7 +2,7 @@
 
 import numpy as np
 from sksurv.datasets import load_flchain
-from sksurv.nonparametric import cumulative_incidence_competing_risks
+from sksurv.nonparametric import cumulative_incidence_competing_risks, kaplan_meier_estimator
 
 from tests.library.study.cohorts import random_cohort
 from tests.service.harness import ok, version_path
@@ -20,11 +20,11 @@ def test_flchain_with_its_cause_of_death_left_in(api):
     leak = findings_of(api, path)["outcome_leak"]
     assert (leak["severity"], leak["columns"]) == ("note", ["chapter"])
     patients = X.drop(columns="chapter").dropna()[::8]
-    times, observed = cumulative_incidence_competing_risks(
-        table["status"][patients.index].astype(int), table["time"][patients.index]
+    times, alive = kaplan_meier_estimator(
+        table["status"][patients.index], table["time"][patients.index]
     )
     predicted = risks(api, path, patients.to_dict("records"), [10])[:, 1, 0]
-    assert abs(predicted.mean() - observed[0, times <= 10][-1]) < 0.03
+    assert abs(1 - predicted.mean() - alive[times <= 10][-1]) < 0.03
 
 
 def test_a_suggested_time_and_flag_for_each_event(api):
@@ -41,14 +41,15 @@ def test_a_suggested_time_and_flag_for_each_event(api):
     np.testing.assert_allclose(predicted, observed[1:, times <= 6][:, -1], atol=0.005)
 
 
-def test_a_prediction_tells_nothing_of_the_oldest_or_the_rarest(api):
+def test_a_prediction_tells_nothing_of_the_oldest_or_the_rarest(api, shared_server):
     table = random_cohort(2, 200)[0][["age", "smoking_status", "time", "status"]].astype(
         {"age": float}
     )
     table.loc[0, ["age", "smoking_status"]] = 97.3, "hookah"
     path, _ = train(api, table, horizon=float(table["time"].median()))
     patients = [{"age": 130, "smoking_status": "never"}, {"age": 50, "smoking_status": "?"}]
-    replies = [api.get(f"{path}/schema"), *(ask(api, path, [each], [0]) for each in patients)]
+    clinic = shared_server().clients["predict"]
+    replies = [clinic.get(f"{path}/schema"), *(ask(clinic, path, [one], [0]) for one in patients)]
     said = " ".join(reply.text for reply in replies)
     assert "outside the training range" in said
     assert "too rare to list" in said
