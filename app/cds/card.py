@@ -80,7 +80,9 @@ class _Writer:
                 for key in map(self._headline, self._outline.causes)
             )
             end = " See the warnings." if needs_a_look else ""
-            texts = [f"Risk within {self._time(-1)}: {risks}.{end}", f"Risks are given below.{end}"]
+            is_first = len(self._outline.causes) > 1 and "overall" not in self._prediction
+            lead = f"{'First event' if is_first else 'Risk'} within {self._time(-1)}"
+            texts = [f"{lead}: {risks}.{end}", f"Risks are given below.{end}"]
         else:
             refusals = self._consultation.refusals
             names = ", ".join(self.label(each.column) for each in refusals if each.column)

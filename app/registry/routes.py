@@ -122,10 +122,10 @@ def get_leaderboard(
         str | None, Query(description="A cause, for the terminal event's transition after it.")
     ] = None,
 ) -> Any:
-    board = services.models.load(version).leaderboard(covariate_set, after) | {"after": after}
+    board = services.models.load(version).leaderboard(covariate_set, after)
     if withholding := withholding_for(services.settings, complete(services, version)):
         board = withholding.leaderboard(board)
-    return {**board, **paging.of_list(board["rows"]), "total": len(board["rows"])}
+    return {**board, **paging.of_list(board["rows"]), "total": len(board["rows"]), "after": after}
 
 
 @router.get(f"{VERSION_PATH}/schema")

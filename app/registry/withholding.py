@@ -10,11 +10,12 @@ from jssl.tables.cells import fold
 Json = dict[str, Any]
 
 _Z_95 = 1.959963984540054
-_SENTENCE_END = re.compile(r"(?<=[.?]) +(?=[A-Z'\"])")
+_SENTENCE_END = re.compile(r"(?<=[.?]) +(?=[A-Z\d'\"])")
 _QUOTED = re.compile(r"""(?<!\w)(?:'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)")""")
 # Sentences that quote one patient's level, time or value.
 _ABOUT_ONE = re.compile(r"in one row only|^At time \d|is far from every other value")
 _ROW_NUMBERS = re.compile(r"\b[Rr]ows? \d+(?:(?:, | and )\d+)*(?: more)?")
+_SHARE = re.compile(r"(?<![\d.,])(\d[\d,]*) of (\d(?:,?\d)*)( rows are used)?")
 _COUNT = re.compile(
     r"(?:\b[Oo]nly )?(?<![\d.,'-])\b(\d+)"
     r"(?: (row|patient|event|death|gap|cell|value|group)s?\b"
@@ -67,7 +68,8 @@ class Withholding:
         safe = [x for x in sentences if not (_ABOUT_ONE.search(x) or _quoted(x) & self._doubtful)]
         kept = []
         for sentence in safe:
-            text = _COUNT.sub(self._blurred, _ROW_NUMBERS.sub("some rows", sentence))
+            text = _SHARE.sub(self._blurred_share, _ROW_NUMBERS.sub("some rows", sentence))
+            text = _COUNT.sub(self._blurred, text)
             kept.append(text if text[:1] == sentence[:1] else text[0].upper() + text[1:])
         if len(safe) < len(sentences):
             kept.append(f"A detail is withheld, as it may rest on {self._few} patients.")
@@ -99,6 +101,12 @@ class Withholding:
         if not self._is_small(int(found[1])):
             return found[0]
         return f"{self._few} {found[2]}s" if found[2] else self._few
+
+    def _blurred_share(self, found: re.Match[str]) -> str:
+        if found[3]:  # the flow has the total, where that gives nothing away
+            return found[1] + found[3]
+        part, whole = (int(number.replace(",", "")) for number in found.groups()[:2])
+        return "nearly all" if self._is_small(whole - part) else found[0]
 
     def _warnings(self, warnings: list[str]) -> list[str]:
         return list(dict.fromkeys(map(self.text, warnings)))

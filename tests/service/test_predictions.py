@@ -140,7 +140,8 @@ def test_a_prediction_is_audited_with_the_version_that_answered(
 ):
     latest = prostate_version.removesuffix("1") + "latest"
     question = {"patients": prostate_patients * copies, "times": [1]}
-    audit = f"/v1/audit?request_id={api.post(f'{latest}/predict/states', json=question).headers['x-request-id']}"
+    reply = api.post(f"{latest}/predict/states", json=question)
+    audit = f"/v1/audit?request_id={reply.headers['x-request-id']}"
     (event,) = wait_until(lambda: api.items(audit), "the audit")
     assert (event["actor"], event["subject"]) == ("admin", prostate_version.removeprefix("/v1/"))
     assert event["details"] == {"output": "states", "patients": 5 * copies}

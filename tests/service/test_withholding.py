@@ -82,6 +82,8 @@ def test_small_counts_are_withheld_and_cannot_be_worked_out(clients, path):
         ("'x' is missing in 3 of 200 rows.", "'x' is missing in fewer than 5 of 200 rows."),
         ("Only 1 of 200 patients are left.", "Fewer than 5 of 200 patients are left."),
         ("'x' is odd in rows 3, 17 and 2 more.", "'x' is odd in some rows."),
+        ("'x' is missing in 1,198 of 1,200 rows.", "'x' is missing in nearly all rows."),
+        ("99 of 100 rows are used. 1 dropped: no time.", "99 rows are used. Fewer than 5 dropped"),
         ("It has 1,204 events, 0.3 of them in 14 rows.", None),
         ("'dx' has 'usual'. That's fine.", None),
         ("'dx' has ' FABRY'. Check it.", "Check it. A detail is withheld, as it may rest on"),
