@@ -27,7 +27,7 @@ from jssl.evaluation.cross_fitting import (
 from jssl.evaluation.estimates import Statistic, Undefined, difference
 from jssl.evaluation.follow_up import unsupported_time
 from jssl.evaluation.reports import PatientFlow
-from jssl.findings import merged, serious_messages
+from jssl.findings import Finding, merged, serious_messages
 from jssl.outcome import Outcome
 from jssl.progress import Progress, Reporter, reporting
 from jssl.training import TrainingPlan
@@ -108,17 +108,8 @@ class EffectPlan:
             for note in group.warnings(chance, uncensored, outcome, self.times)
         ]
         reference, treated = (group.describe(chance, uncensored, outcome) for group, chance in arms)
-        overlap = [each for group, chance in arms for each in group.poor_overlap(chance, outcome)]
-        training = self.training
-        unsupported = unsupported_time(
-            training.values, training.schema.covariates, outcome, self.times
-        )
-        findings = merged([*training.findings, *unsupported, *overlap])
-        warnings += [
-            *training.warnings,
-            *fit.warnings,
-            *serious_messages([*training.findings, *unsupported, *overlap]),
-        ]
+        training, findings = self.training, self._findings(chances)
+        warnings += [*training.warnings, *fit.warnings, *serious_messages(findings)]
         return TreatmentEffect(
             treatment=self.treatment,
             reference=reference,
@@ -133,8 +124,15 @@ class EffectPlan:
             weighted=outcome.weight is not None,
             flow=cast(PatientFlow, study_of(training).flow),
             warnings=list(dict.fromkeys(warnings)),
-            findings=findings,
+            findings=merged(findings),
         )
+
+    def _findings(self, chances: tuple[np.ndarray, np.ndarray]) -> list[Finding]:
+        training, outcome = self.training, self.training.outcome
+        found = unsupported_time(training.values, training.schema.covariates, outcome, self.times)
+        for group, chance in zip(self.groups, chances, strict=True):
+            found += group.poor_overlap(chance, outcome)
+        return [*training.findings, *found]
 
     def _scores(
         self, fit: CrossFit, augmented: np.ndarray, group: Group, propensity: np.ndarray
