@@ -25,6 +25,8 @@ from app.http.routing import guarded_router, requires
 from app.jobs.routes import router as jobs
 from app.predictions.routes import router as predictions
 from app.registry.routes import router as registry
+from app.reports.routes import explanations
+from app.reports.routes import router as reports
 from app.scorings.routes import router as scorings
 from app.services import Services
 from app.trainings.routes import router as trainings
@@ -35,6 +37,7 @@ from app.work import JOB_KINDS
 # Routes are tried in order, so the busiest come first.
 ROUTERS = [
     predictions,
+    explanations,
     cds,
     cohorts,
     trainings,
@@ -43,6 +46,7 @@ ROUTERS = [
     registry,
     validations,
     effects,
+    reports,
     auth,
     audit,
     health,
