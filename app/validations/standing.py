@@ -98,10 +98,12 @@ def standing_of(
     )
     for validation in session.scalars(query) if stored else ():
         stored[validation.model, validation.version].append(validation)
-    return {key: _standing(own, smallest_count) for key, own in stored.items()}
+    return {key: standing_from(own, smallest_count) for key, own in stored.items()}
 
 
-def _standing(newest_first: Sequence[StoredValidation], smallest_count: int) -> Standing:
+def standing_from(
+    newest_first: Sequence[StoredValidation], smallest_count: int = _FEWEST_EVENTS
+) -> Standing:
     concerns: dict[str, Finding] = {}
     latest: dict[State, dict[str, Any]] = {}
     for validation in newest_first:
