@@ -14,12 +14,11 @@ def test_the_wheel_serves_trains_and_predicts_beside_someone_elses_app(tmp_path)
     subprocess.run(build, check=True, capture_output=True)
     install = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target"]
     subprocess.run([*install, installed, *tmp_path.glob("*.whl")], check=True, capture_output=True)
-    # With the checkout's cache and file times, Numba need not compile everything again.
-    for source in (ROOT / "jssl").rglob("*"):
+    # With the checkout's cache, Numba need not compile everything again.
+    for source in (ROOT / "jssl").rglob("*.nb[ic]"):
         copy = installed / source.relative_to(ROOT)
-        if source.suffix in (".nbi", ".nbc") or (source.suffix == ".py" and copy.exists()):
-            copy.parent.mkdir(exist_ok=True)
-            shutil.copy2(source, copy)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(source, copy)
     folder.mkdir()
     (folder / "app.py").write_text("raise SystemExit('the wrong app')")
 
