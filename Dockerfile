@@ -1,11 +1,12 @@
-FROM python:3.11-slim-bookworm AS build
+# This image has compilers, which arm64 needs: scikit-survival has no wheel for it.
+FROM python:3.11-bookworm AS build
 RUN python -m venv /opt/jssl
 ENV PATH=/opt/jssl/bin:$PATH
 WORKDIR /source
 COPY requirements requirements
 # --build-arg EXTRAS=1 adds S3 storage and Dask.
 ARG EXTRAS=
-RUN pip install --no-cache-dir -r requirements/runtime.txt ${EXTRAS:+-r requirements/extras.txt}
+RUN pip install --no-cache-dir --no-deps -r requirements/runtime.txt ${EXTRAS:+-r requirements/extras.txt}
 COPY pyproject.toml README.md LICENSE ./
 COPY jssl jssl
 COPY app app
