@@ -8,6 +8,7 @@ import numpy as np
 
 from jssl.study.chance import correlation_surprise, how_many, overlap_surprise, rank_correlation
 from jssl.study.leaks.sample import Sample, Suspect
+from jssl.study.leaks.times import ANOTHER_ENDPOINT, commonest_ratio
 from jssl.study.names import stem
 
 _MOST_FLAG_VALUES = 4
@@ -18,17 +19,17 @@ _UNLIKELY = math.log(20)
 class _Endpoint:
     """A time that leaks, and the rows in which it ends before or after the outcome."""
 
-    def __init__(self, suspect: Suspect, numbers: np.ndarray, sample: Sample) -> None:
+    def __init__(
+        self, suspect: Suspect, numbers: np.ndarray, sample: Sample, is_in_proportion: bool
+    ) -> None:
         self.name, self.stem, self.time = suspect.name, stem(suspect.name), numbers
         self.known = ~np.isnan(numbers)
-        rows = (numbers > 0) & (sample.time > 0)
-        ratios = np.sort(numbers[rows] / sample.time[rows])
-        width = len(ratios) // 10
-        in_unit = sample.time
-        if width and not np.mean(ratios == 1) > 0.1:
-            in_unit = in_unit * ratios[(ratios[width:] / ratios[:-width]).argmin() + width // 2]
-        margin = 0.02 * in_unit + np.nanmin(np.append(np.diff(suspect.values), np.inf))
-        self.earlier, self.later = numbers < in_unit - margin, numbers > in_unit + margin
+        self.earlier = self.later = np.zeros(len(numbers), dtype=bool)
+        if is_in_proportion:  # an age at exit, or a logarithm, cannot be set beside the time
+            rows = (numbers > 0) & sample.is_own_time
+            in_unit = sample.time * commonest_ratio(numbers[rows], sample.time[rows])[0]
+            margin = 0.02 * in_unit + np.nanmin(np.diff(suspect.values))
+            self.earlier, self.later = numbers < in_unit - margin, numbers > in_unit + margin
 
 
 def flags_of_other_endpoints(
@@ -42,7 +43,7 @@ def flags_of_other_endpoints(
     for clock in clocks[:_MOST_ENDPOINTS]:
         if clock.numbers is None:
             continue
-        endpoint = _Endpoint(clock, clock.numbers, sample)
+        endpoint = _Endpoint(clock, clock.numbers, sample, leaks[clock.name] == ANOTHER_ENDPOINT)
         own = [
             flag
             for flag in flags

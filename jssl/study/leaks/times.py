@@ -15,6 +15,8 @@ from jssl.study.chance import (
 from jssl.study.leaks.sample import Sample, Suspect
 from jssl.study.names import hints_at_calendar, hints_at_entry, hints_at_time
 
+ANOTHER_ENDPOINT = "is the time of another endpoint"
+
 _CLOSE = 0.95
 _FEWEST_ROWS = 10
 _SHARE_ALIKE = 0.1
@@ -39,7 +41,7 @@ def is_a_multiple_of_the_time(suspect: Suspect, sample: Sample) -> str | None:
     clocks = [sample.time] if sample.outcome.entry is None else [sample.time, sample.followed]
     for clock in clocks:
         if share := _share_in_proportion(suspect.numbers[rows], clock[rows], sample):
-            return "restates the time" if share > _CLOSE else "is the time of another endpoint"
+            return "restates the time" if share > _CLOSE else ANOTHER_ENDPOINT
     return None
 
 
@@ -119,22 +121,27 @@ def ends_of_follow_up(suspects: Sequence[Suspect], sample: Sample) -> dict[str, 
     return leaks
 
 
-def _share_in_proportion(values: np.ndarray, time: np.ndarray, sample: Sample) -> float:
-    """The share of rows at one ratio, up to rounding, if far more are there than beside it."""
+def commonest_ratio(values: np.ndarray, time: np.ndarray) -> tuple[float, float]:
+    """The middle of the tightest tenth of the ratios, and its largest over its smallest."""
     width = max(_FEWEST_ROWS, int(_SHARE_ALIKE * len(values)))
-    if len(values) <= width:
-        return 0
     ratios = np.sort(values / time)
     spans = ratios[width:] / ratios[:-width]
-    if spans.min() > 1.04:
+    return float(ratios[spans.argmin() + width // 2]), float(spans.min())
+
+
+def _share_in_proportion(values: np.ndarray, time: np.ndarray, sample: Sample) -> float:
+    """The share of rows at one ratio, up to rounding, if far more are there than beside it."""
+    if len(values) <= _FEWEST_ROWS:
         return 0
-    ratio = ratios[spans.argmin() + width // 2]
+    ratio, spread = commonest_ratio(values, time)
+    if spread > 1.04:
+        return 0
     wanted = ratio * time
     margin = max(_resolution(values), ratio * _resolution(time)) / 2 + 0.002 * wanted
     distance = np.abs(values - wanted) / margin
     hits = distance <= 1
     count = how_many(hits)
-    if count < width or len(np.unique(values[hits])) < _FEWEST_ROWS:
+    if count < _SHARE_ALIKE * len(values) or len(np.unique(values[hits])) < _FEWEST_ROWS:
         return 0
     ordered = np.sort(values)
     at_random = ordered.searchsorted(wanted + margin, "right") - ordered.searchsorted(
