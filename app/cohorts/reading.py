@@ -54,7 +54,8 @@ def suggest_for_stored(database: Database, storage: Storage, cohort_id: str) -> 
 def answer_outcome_question(
     database: Database, storage: Storage, cohort_id: str, question: OutcomeQuestion
 ) -> dict[str, Any]:
-    frame = read_cohort(database, storage, cohort_id)
+    named = {*question.outcome.columns, *(question.rows or ()), question.groups, question.weights}
+    frame = read_cohort(database, storage, cohort_id, only=[name for name in named if name])
     choice = question.model_dump(include=set(StudyFields.model_fields), exclude_unset=True)
     study = select_patients(frame, frame, question.outcome, **choice)
     described = describe_outcome(study.outcome, question.times)

@@ -1,12 +1,15 @@
 """The OpenAPI document, completed with what FastAPI cannot see: roles, problems and results."""
 
+import operator
 import pkgutil
+from collections import Counter
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 from fastapi import FastAPI
-from fastapi.routing import iter_route_contexts
-from pydantic.json_schema import models_json_schema
+from fastapi.openapi.utils import get_openapi
+from fastapi.routing import APIRoute, iter_route_contexts
 
 from app.auth.roles import Role
 from app.http.problems import PROBLEM_MEDIA_TYPE, ProblemDetails
@@ -18,14 +21,14 @@ _BYTES = {"schema": {"type": "string", "format": "binary"}}
 
 def complete_openapi(app: FastAPI, job_results: Sequence[str]) -> dict[str, Any]:
     """`job_results` names pydantic models, each as `module:Name`."""
-    document = app.openapi()
+    document = _with_job_results(app, job_results)
     components = document["components"]
     components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     problem = ProblemDetails.model_json_schema(ref_template=_SCHEMAS + "{model}")
     components["schemas"] |= {**problem.pop("$defs"), "ProblemDetails": problem}
     for unused in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(unused, None)
-    _type_job_results(components["schemas"], job_results)
+    _tell_titles_apart(components["schemas"])
     for route in iter_route_contexts(app.routes):
         for method in route.methods or ():
             if operation := document["paths"].get(route.path_format, {}).get(method.lower()):
@@ -33,14 +36,25 @@ def complete_openapi(app: FastAPI, job_results: Sequence[str]) -> dict[str, Any]
     return document
 
 
-def _type_job_results(schemas: dict[str, Any], names: Sequence[str]) -> None:
+def _with_job_results(app: FastAPI, names: Sequence[str]) -> dict[str, Any]:
     # A generated client takes the first model that fits, so the most demanding go first.
     models = sorted(map(pkgutil.resolve_name, names), key=lambda model: -len(model.model_fields))
-    references, found = models_json_schema(
-        [(model, "serialization") for model in models], ref_template=_SCHEMAS + "{model}"
-    )
-    schemas |= found.get("$defs", {}) | schemas
-    schemas["JobReply"]["properties"]["result"]["anyOf"][:0] = references.values()
+    # As a route for the moment, so that FastAPI names these models together with all the others.
+    carrier = APIRoute("/results", lambda: None, response_model=reduce(operator.or_, models))
+    about = ("title", "version", "summary", "description", "servers")
+    document = get_openapi(routes=[*app.routes, carrier], **{n: getattr(app, n) for n in about})
+    reply = document["paths"].pop(carrier.path)["get"]["responses"]["200"]
+    result = document["components"]["schemas"]["JobReply"]["properties"]["result"]
+    result["anyOf"][:0] = reply["content"]["application/json"]["schema"]["anyOf"]
+    return document
+
+
+def _tell_titles_apart(schemas: dict[str, Any]) -> None:
+    """A generator names its classes by title, and drops every reply that needs a second of one."""
+    uses = Counter(schema.get("title") for schema in schemas.values())
+    for name, schema in schemas.items():
+        if uses[schema.get("title")] > 1:
+            schema["title"] = name
 
 
 def _type_download(reply: dict[str, Any]) -> None:

@@ -7,6 +7,7 @@ from contextlib import closing
 import pytest
 
 from app.cli.demo import DEMOS
+from app.work import JOB_KINDS
 from tests.service.harness import Site, ok
 
 
@@ -53,6 +54,21 @@ def test_every_example_works_against_the_demo(demo):
                 api.finish(reply)
             sent += 1
     assert sent >= 22
+
+
+def test_a_generated_client_is_told_enough_to_keep_every_reply(new_site):
+    with new_site().api_in_this_process() as api:
+        document = ok(api.get("/openapi.json"))
+    schemas = document["components"]["schemas"]
+    assert len({schema["title"] for schema in schemas.values()}) == len(schemas)
+    results = [form.get("$ref") for form in schemas["JobReply"]["properties"]["result"]["anyOf"]]
+    assert len([ref for ref in results if ref and ref.split("/")[-1] in schemas]) == len(JOB_KINDS)
+    for path, operations in document["paths"].items():
+        for operation in operations.values():
+            content = operation["responses"].get("200", {}).get("content", {})
+            assert not content or any(form.get("schema") for form in content.values()), path
+    download = document["paths"]["/v1/scorings/{job_id}/file"]["get"]["responses"]["200"]
+    assert download["content"]["application/octet-stream"]["schema"]["format"] == "binary"
 
 
 @pytest.mark.parametrize("methods", ["--exclude-method", "--include-method"])
