@@ -167,5 +167,5 @@ def test_a_foreign_estimator_claims_only_what_reaches_its_predictions(population
     assert forest.supports == {"weights"}
     data = population.take(slice(None, None, 5))
     weight = np.where(data.event, 0.5, 2)
-    found = risks(forest, replace(data, weight=weight), data.values[::20]).mean()
+    found = risks(forest, replace(data, weight=weight), data.values[::20].copy()).mean()
     assert found == pytest.approx(np.average(data.event, weights=weight), abs=0.05)
