@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jssl.arrays import Floats
+from jssl.arrays import Flags, Floats
 from jssl.fitting.design import Term
 from jssl.hazards.terms import LINEAR, SPLINE_CUBIC, SPLINE_LINEAR
 
+FEWEST_EVENTS_TO_CHOOSE = 20
 _FEWEST_DISTINCT_VALUES = 8
 _SMALLEST_RANGE = 1e-30  # below it, cubes underflow
 _SKEWED = 1.0
@@ -45,7 +46,7 @@ class Curve:
     possible_hinges: tuple[Range, ...] = ()
 
     @classmethod
-    def of(cls, column: int, x: Floats, n_knots: int) -> "Curve":
+    def of(cls, column: int, x: Floats, event: Flags, n_knots: int) -> "Curve":
         ordered = np.sort(x)
         median, kept = ordered[len(x) // 2], _without_errors(ordered)
         reach = low, high = kept[0], kept[-1]
@@ -56,6 +57,10 @@ class Curve:
         depth = 1 if len(kept) <= 200 else 2
         fitted = kept[depth], kept[-1 - depth]
         knots = _quantiles(kept, np.linspace(0.05, 0.95, n_knots))
+        if event.sum() >= FEWEST_EVENTS_TO_CHOOSE:
+            # A spline is straight beyond its outer knots, so few events may lie there either.
+            first, last = _quantiles(np.sort(x[event]), np.array([0.05, 0.95])).clip(*fitted)
+            knots[0], knots[-1] = min(knots[0], first), max(knots[-1], last)
         lower, upper = (np.unique(_quantiles(kept, s)) for s in (_HINGE_SHARES, 1 - _HINGE_SHARES))
         hinges = [(low, end) for end in lower if fitted[0] < end < high]
         hinges += [(start, high) for start in upper if low < start < fitted[1]]

@@ -18,7 +18,7 @@ from jssl.hazards import ProportionalHazard
 # so many terms they grow in proportion, as each term must then explain less.
 _STRENGTHS, _MANY_TERMS = np.geomspace(8192, 1, 11), 100
 # The likelihood is as good as quadratic while no row's predictor moves further than this.
-_TRUSTED_MOVE = 0.5
+_TRUSTED_MOVE = 1.0
 _MOST_STEPS = 20
 
 

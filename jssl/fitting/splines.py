@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 
 from jssl.arrays import Floats
-from jssl.fitting.curves import Curve
+from jssl.fitting.curves import FEWEST_EVENTS_TO_CHOOSE, Curve
 from jssl.fitting.data import TransitionData
 from jssl.fitting.design import (
     Design,
@@ -32,7 +32,6 @@ from jssl.hazards import Hazard
 from jssl.hazards.terms import Terms
 
 _ALWAYS_AFFORDABLE, _NEVER_AFFORDABLE = 300, 2000  # terms
-_FEWEST_EVENTS_TO_CHOOSE = 20
 _PILOT_STRENGTH = 4.0
 _ROUNDS = 3
 # The evidence needed, as chi-squared with one degree of freedom.
@@ -57,11 +56,11 @@ def fit_splines(
             "is straight and constant, as in ridge_cox. List fewer covariates to get curves."
         )
         return tuned_ridge(data, penalized_design(data, columns), folds)
-    curves = [Curve.of(column, data.values[:, column], n_knots) for column in numbers]
+    curves = [Curve.of(column, data.values[:, column], data.event, n_knots) for column in numbers]
     values = data.values.copy()
     for curve in curves:
         values[:, curve.column] = curve.tamed(values[:, curve.column])
-    if data.event.sum() >= _FEWEST_EVENTS_TO_CHOOSE:
+    if data.event.sum() >= FEWEST_EVENTS_TO_CHOOSE:
         curves = _chosen(data, values, curves, factors, stiffness)
     design = _design(values, curves, factors, data.weight)
     del values
