@@ -1,4 +1,8 @@
-"""Strata, and the baseline hazard that completes a proportional model."""
+"""Strata, and the baseline hazard that completes a proportional model.
+
+Its jumps are those of `partial_likelihood`. Without covariates, e tied events among n at risk give
+1/n + 1/(n - 1) + ... + 1/(n - e + 1) (Fleming and Harrington, Commun Stat 1984).
+"""
 
 import math
 from collections.abc import Sequence
@@ -71,7 +75,7 @@ def proportional_hazard(
         times,
         np.array(curves),
         terms,
-        coefficients,
+        np.ascontiguousarray(coefficients),
         errors,
         strata.columns,
         strata.keys,

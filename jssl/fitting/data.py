@@ -14,15 +14,44 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class TransitionData:
-    """Rows in order of time, with no gaps. A factor's values are its level numbers.
+    """What a learner is given: n rows in order of time, with their gaps filled.
 
-    `patient` numbers a row's patient or group, whose rows must stay together in any resampling.
-    `usable` lists the columns of `values` that the learner may use. `gap_columns` maps a column
-    to one more, which is 1 where its value was imputed.
+    Parameters
+    ----------
+    values : ndarray of shape (n, columns)
+        A factor's values are its level numbers.
+    covariates : sequence of Covariate
+        One for each column.
+    usable : tuple of int
+        The columns that the learner may use.
+    time, event : ndarray of shape (n,)
+        When follow-up ended, and whether it was by this transition.
+    patient : ndarray of shape (n,)
+        Numbers a row's patient or group, whose rows must stay together in any resampling.
+    horizon : float
+        The last time that will be predicted.
+    seed : int
+        The source of any random numbers.
+    warnings : list of str
+        What `warn` has collected.
+    gap_columns : mapping of int to int
+        From a column to one more, which is 1 where its value was imputed.
+    entry : ndarray of shape (n,), optional
+        A row is at risk in (`entry`, `time`]; with an entry of 0, at time 0 too.
+    weight : ndarray of shape (n,), optional
+        Sampling weights, with mean 1.
+    other_event : ndarray of shape (n,), optional
+        The rows that end in another cause, where times are so coarse that these must leave a tie
+        gradually too.
 
-    The rest is None unless the design has it. A row is at risk in (`entry`, `time`]. `weight` is
-    a sampling weight, with mean 1. `other_event` marks the rows that end in another cause, where
-    times are so coarse that these must leave a tie gradually too.
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from jssl.learners import NelsonAalen, TransitionData
+    >>> time, event = np.array([1.0, 2.0]), np.array([True, False])
+    >>> data = TransitionData(np.zeros((2, 0)), [], (), time, event, np.arange(2), 2.0, 0)
+    >>> NelsonAalen().fit(data).cumulative(data.values[:1], time)
+    array([[0.5, 0.5]])
     """
 
     values: Floats

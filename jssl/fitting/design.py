@@ -10,7 +10,7 @@ from numba import float64
 from jssl.arrays import Flags, Floats, Integers
 from jssl.compiled import kernel, reads, writes
 from jssl.fitting.data import TransitionData
-from jssl.hazards.terms import INDICATOR, LEVEL, LINEAR, Terms
+from jssl.hazards.terms import INDICATOR, LINEAR, Terms
 
 Term = tuple[int, int, list[float]]
 
@@ -90,16 +90,18 @@ def span(terms: Terms, column: int) -> slice:
 def with_absent_levels(
     data: TransitionData, terms: Terms, coefficients: Floats
 ) -> tuple[Terms, Floats]:
-    """A level that no training row has gets the average effect, and not the reference level's."""
+    """A level that no training row has gets the average effect, whatever the coding."""
     added: list[Term] = []
     averages = []
     for column in np.unique(terms.column[terms.kind == INDICATOR]):
-        own, present = span(terms, column), _present(data, column)
-        average = coefficients[own] @ (terms.center[own] / terms.scale[own])
-        known = np.append(present, terms.shape[own, LEVEL])
-        for level in np.setdiff1d(np.arange(len(data.covariates[column].levels or ())), known):
+        n_levels = len(data.covariates[column].levels or ())
+        counts = np.bincount(data.values[:, column].astype(np.int64), minlength=n_levels)
+        for level in np.flatnonzero(counts == 0):
+            own = span(terms, column)
             added.append((column, INDICATOR, [level]))
-            averages.append(average)
+            averages.append(coefficients[own] @ (terms.center[own] / terms.scale[own]))
+    if not added:
+        return terms, coefficients
     return terms.joined(Terms.unscaled(added)), np.append(coefficients, averages)
 
 

@@ -90,6 +90,8 @@ def _fit(estimator: Any, data: TransitionData, columns: list[int]) -> Hazard:
     live = LiveHazard(nelson_aalen(data).times, fitted, terms, names)
     frozen = _as_proportional(live, standard.terms)
     if not _agree(frozen, live, data):
+        if data.entry is not None and isinstance(estimator, lifelines.CoxPHFitter):
+            raise ValueError("with delayed entry, a CoxPHFitter must be log-linear in each term")
         return live
     if data.entry is None and data.other_event is None:
         return frozen

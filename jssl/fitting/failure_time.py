@@ -30,8 +30,8 @@ from jssl.hazards.base import LARGEST_LOG_RATE
 
 _FEWEST_STEPS = 360
 _INNER_FOLDS = 5
-# The precision of the location and log scale, in a fit that needs priors to stay finite.
-_SHAPE_PRIOR = np.array([0.01, 4.0])
+# Of their priors, in a fit that needs them to stay finite.
+_LOCATION_PRECISION, _LOG_SCALE_PRECISION = 0.01, 4.0
 
 
 def fit_failure_time(
@@ -53,7 +53,8 @@ def with_events_at_zero(
         return at_zero
     hazard = fit(later)
     if not isinstance(hazard, ParametricHazard):
-        raise ValueError("this estimator cannot give the risk of the events at time 0")
+        data.warn("it has no separate jump at time 0, so its risk at that time may be too low.")
+        return fit(data)
     return replace(hazard, times=np.append(0, hazard.times), at_zero=at_zero)
 
 
@@ -90,18 +91,14 @@ def _with_priors(data: TransitionData, design: Design, distribution: str, ridge:
     spread = 1 / np.sqrt(ridge + weak_prior(design.terms))
     matrix = design.matrix * spread
     basis = row_space(matrix) if len(spread) > len(data) else np.eye(len(spread))
-    identity = np.eye(basis.shape[1])
-    parameters, _ = _maximize(data, matrix @ basis, distribution, identity, _SHAPE_PRIOR, True)
-    return np.append(spread * (basis @ parameters[:-2]), parameters[-2:])
+    # An exact fit pulls the log scale down with a force of 1 for each event.
+    shape_prior = np.array([_LOCATION_PRECISION, _LOG_SCALE_PRECISION + data.event.sum()])
+    found, _ = _maximize(data, matrix @ basis, distribution, np.eye(basis.shape[1]), shape_prior)
+    return np.append(spread * (basis @ found[:-2]), found[-2:])
 
 
 def _maximize(
-    data: TransitionData,
-    matrix: Floats,
-    distribution: str,
-    penalty: Floats,
-    shape_prior: Floats,
-    bound_scale: bool = False,
+    data: TransitionData, matrix: Floats, distribution: str, penalty: Floats, shape_prior: Floats
 ) -> tuple[Floats, bool]:
     """The coefficients, location and log scale; and whether they came to rest."""
     weight = np.ones(len(data)) if data.weight is None else data.weight
@@ -116,8 +113,7 @@ def _maximize(
     spread = math.sqrt(np.average((log_time - middle) ** 2, weights=observed)) + 0.1
     start = np.append(np.zeros(len(penalty)), [middle, math.log(2 * spread)])
     pull = np.pad(penalty, (0, 2))
-    # An exact fit would drive the scale to 0 with a force of one for each event.
-    pull[-2:, -2:] = np.diag(shape_prior * [1, 1 + bound_scale * observed.sum() / 4])
+    pull[-2:, -2:] = np.diag(shape_prior)
 
     @lru_cache(maxsize=1)
     def derivatives(*point: float) -> tuple[float, Floats, Floats]:

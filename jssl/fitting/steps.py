@@ -27,6 +27,7 @@ class Steps:
     size: Integers
     mass: Floats
     delayed: bool
+    has_ties: bool
 
     @classmethod
     def of(
@@ -36,7 +37,9 @@ class Steps:
         if entry is None or not (entry > 0).any():
             entry = np.zeros(0)
         start, stop, tied, first_row, size, total = _locate(time, bounds, entry, mass, leaving)
-        return cls(start, stop, tied, first_row, size, total, len(entry) > 0)
+        return cls(
+            start, stop, tied, first_row, size, total, len(entry) > 0, bool((size > 1).any())
+        )
 
     def at_risk(self, factor: Floats, values: Floats) -> Floats:
         """Sums of factor * values over the rows at risk: (steps, columns)."""
@@ -46,6 +49,8 @@ class Steps:
 
     def in_ties(self, factor: Floats, values: Floats) -> Floats:
         """The same over the rows that leave; 0 where one leaves alone, which needs no sum."""
+        if not self.has_ties:
+            return np.zeros((len(self.size), values.shape[1]))
         return _tied_sums(self.stop, self.tied, self.size, factor, values)
 
     def reached(self, values: Floats) -> Floats:

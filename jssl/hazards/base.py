@@ -14,10 +14,28 @@ LARGEST_LOG_RATE = 60.0
 
 
 class Hazard(ABC):
-    """A cumulative hazard given covariates: a right-continuous step function of time."""
+    """A cumulative hazard given covariates: a right-continuous step function of time.
+
+    A subclass gives `times` and `cumulative`. Only the forms in `jssl.hazards` can be saved.
+
+    Attributes
+    ----------
+    times : ndarray of shape (jumps,)
+        The increasing times at which it may jump.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from jssl.hazards import Hazard
+    >>> class OneJump(Hazard):
+    ...     times = np.array([1.0])
+    ...     def cumulative(self, values, times):
+    ...         return np.outer(np.exp(values[:, 0]), times >= 1)
+    >>> OneJump().cumulative(np.zeros((1, 1)), np.array([0.5, 2.0]))
+    array([[0., 1.]])
+    """
 
     times: Floats
-    """The increasing times at which it may jump."""
 
     @abstractmethod
     def cumulative(self, values: Floats, times: Floats) -> Floats:

@@ -12,6 +12,25 @@ from jssl.hazards.base import Hazard, require, require_array
 
 @dataclass(frozen=True, eq=False)
 class MixtureHazard(Hazard):
+    """The weighted sum of cumulative hazards, as an ensemble predicts.
+
+    Parameters
+    ----------
+    weights : ndarray of shape (parts,)
+        Not negative, with a total of 1.
+    parts : tuple of Hazard
+        The hazards to mix.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from jssl.hazards import MixtureHazard, ProportionalHazard
+    >>> step = ProportionalHazard(np.array([1.0]), np.array([[0, 0.4]]))
+    >>> mixture = MixtureHazard(np.array([0.5, 0.5]), (step, ProportionalHazard.zero()))
+    >>> mixture.cumulative(np.zeros((1, 0)), np.array([1.0]))
+    array([[0.2]])
+    """
+
     weights: Floats
     parts: tuple[Hazard, ...]
 

@@ -20,7 +20,33 @@ _ERROR_HAZARDS: dict[str, Callable[[Floats], Floats]] = {
 
 @dataclass(frozen=True, eq=False)
 class ParametricHazard(Hazard):
-    """The distribution's own hazard at each of `times`, and constant between them."""
+    """A failure time model's own hazard at each of `times`, and constant between them.
+
+    Parameters
+    ----------
+    times : ndarray of shape (steps,)
+        Increasing. They start with 0 only if `at_zero` jumps there.
+    distribution : {"weibull", "log_normal", "log_logistic"}
+        That of the time.
+    location, scale : float
+        log time = location + terms @ coefficients + scale * error.
+    terms : Terms
+        The functions of the covariates that have coefficients.
+    coefficients : ndarray of shape (terms,)
+        Their effects on log time.
+    at_zero : ProportionalHazard, optional
+        The hazard of events at time 0, which the distribution cannot give.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from jssl.hazards import ParametricHazard
+    >>> from jssl.hazards.terms import Terms
+    >>> times = np.array([1.0, 2.0])
+    >>> hazard = ParametricHazard(times, "weibull", 0.0, 0.5, Terms.unscaled([]), np.zeros(0))
+    >>> hazard.cumulative(np.zeros((1, 0)), times)
+    array([[1., 4.]])
+    """
 
     times: Floats
     distribution: str

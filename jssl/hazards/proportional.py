@@ -12,10 +12,31 @@ from jssl.hazards.terms import Terms
 
 @dataclass(frozen=True, eq=False)
 class ProportionalHazard(Hazard):
-    """`baseline` has a row for all patients pooled, then one for each row of `strata`.
+    """A baseline hazard, by stratum, times exp(terms @ coefficients).
 
-    The pooled row serves a patient whose stratum did not occur in training. `standard_errors`
-    are 0 where a penalty makes them meaningless.
+    Parameters
+    ----------
+    times : ndarray of shape (jumps,)
+        Increasing.
+    baseline : ndarray of shape (1 + strata, 1 + jumps)
+        0, then the value after each jump. The first row is for all patients pooled, and serves one
+        whose stratum did not occur in training.
+    terms : Terms, optional
+        The functions of the covariates that have coefficients. None by default.
+    coefficients, standard_errors : ndarray of shape (terms,), optional
+        A standard error is 0 where a penalty makes it meaningless.
+    strata_columns : ndarray of shape (k,), optional
+        The covariates that make the strata.
+    strata : ndarray of shape (strata, k), optional
+        Each stratum's values of them.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from jssl.hazards import ProportionalHazard
+    >>> hazard = ProportionalHazard(np.array([1.0, 2.0]), np.array([[0, 0.1, 0.3]]))
+    >>> hazard.cumulative(np.zeros((1, 0)), np.array([0.5, 1.0, 5.0]))
+    array([[0. , 0.1, 0.3]])
     """
 
     times: Floats

@@ -13,7 +13,32 @@ from jssl.hazards.terms import Terms
 
 @dataclass(frozen=True, eq=False)
 class TimeVaryingHazard(PiecewiseHazard):
-    """`coefficients` has a row for each interval."""
+    """A baseline hazard whose jumps in interval b are multiplied by exp(terms @ coefficients[b]).
+
+    Parameters
+    ----------
+    times : ndarray of shape (jumps,)
+        Increasing.
+    baseline : ndarray of shape (1 + jumps,)
+        0, then the value after each jump.
+    bounds : ndarray of shape (1 + intervals,)
+        Interval b holds the jumps `bounds[b]` up to `bounds[b + 1]`.
+    terms : Terms
+        The functions of the covariates that have coefficients.
+    coefficients : ndarray of shape (intervals, terms)
+        Log hazard ratios.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from jssl.hazards import TimeVaryingHazard
+    >>> from jssl.hazards.terms import LINEAR, Terms
+    >>> times, baseline = np.array([1.0, 2.0]), np.array([0, 0.1, 0.2])
+    >>> terms, ratios = Terms.unscaled([(0, LINEAR, [])]), np.array([[3.0], [1.0]])
+    >>> hazard = TimeVaryingHazard(times, baseline, np.arange(3), terms, np.log(ratios))
+    >>> hazard.cumulative(np.ones((1, 1)), times)
+    array([[0.3, 0.4]])
+    """
 
     terms: Terms
     coefficients: Floats

@@ -1,6 +1,6 @@
 """The learner protocol, and what the built-in learners share."""
 
-from typing import TYPE_CHECKING, Annotated, ClassVar, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Protocol, runtime_checkable
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -22,10 +22,30 @@ InnerFolds = Annotated[
 
 @runtime_checkable
 class Learner(Protocol):
-    """Anything with this method is a learner. It is called from several threads at once, so it
-    keeps no state, and it draws any random numbers from `data.seed`."""
+    """Anything with the method `fit(data)`, from a `TransitionData` to a `jssl.hazards.Hazard`.
+
+    It is called from several threads at once, so it keeps no state, and it draws any random numbers
+    from `data.seed`. A learner that uses `data.entry` or `data.weight` says so by listing
+    "delayed_entry" or "weights" in an attribute `supports`; without that, such cohorts refuse it.
+
+    Examples
+    --------
+    >>> from jssl.hazards import ProportionalHazard
+    >>> from jssl.learners import Learner
+    >>> class Never:
+    ...     def fit(self, data):
+    ...         return ProportionalHazard.zero()
+    >>> isinstance(Never(), Learner)
+    True
+    """
 
     def fit(self, data: TransitionData) -> "Hazard": ...
+
+
+def _without_sections(schema: dict[str, Any]) -> None:
+    """A JSON Schema describes each parameter itself, so it takes only a docstring's opening."""
+    opening = schema.get("description", "").partition("\nParameters\n")[0]
+    schema["description"] = " ".join(opening.split())
 
 
 class BuiltInLearner(BaseModel):
@@ -34,7 +54,9 @@ class BuiltInLearner(BaseModel):
     Each imports its numerical code in `fit`: a server that only lists learners loads none.
     """
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, json_schema_extra=_without_sections
+    )
 
     type: ClassVar[str]
     supports: ClassVar[frozenset[str]] = frozenset()

@@ -1,6 +1,5 @@
 """The learners that JSON can name, and the presets."""
 
-import inspect
 from collections.abc import Mapping
 from typing import Any
 
@@ -113,12 +112,25 @@ def to_spec(name: str, learner: Learner) -> dict[str, Any]:
 
 
 def describe_learners() -> dict[str, Any]:
-    """Every type with the JSON Schema of its parameters, and every preset."""
+    """Every type with the JSON Schema of its parameters, and every preset.
+
+    Returns
+    -------
+    dict
+        "types" lists each `type`, `description` and `parameters`. "presets" maps a name to its
+        learners, as a training request would state them.
+
+    Examples
+    --------
+    >>> from jssl.learners import describe_learners
+    >>> [learner["name"] for learner in describe_learners()["presets"]["paper"]]
+    ['nelson_aalen', 'cox', 'lasso', 'elastic_net', 'forest']
+    """
     return {
         "types": [
             {
                 "type": kind,
-                "description": " ".join((inspect.getdoc(learner) or "").split()),
+                "description": learner.model_json_schema()["description"],
                 "parameters": learner.model_json_schema(),
             }
             for kind, learner in TYPES.items()

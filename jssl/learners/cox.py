@@ -12,7 +12,31 @@ if TYPE_CHECKING:
 
 
 class Cox(BuiltInLearner):
-    """Cox regression with main effects and Efron's rule for ties."""
+    """Cox regression with main effects and Efron's rule for ties.
+
+    Standard errors are the sandwich ones where there are weights or groups. A coefficient that the
+    data would make infinite is shrunk, with a warning.
+
+    Parameters
+    ----------
+    strata : sequence of str, optional
+        Covariates whose every combination gets a baseline hazard of its own.
+    ridge : float, default 0
+        Subtracts ridge / 2 times the squared standardised coefficients from the log likelihood.
+    covariates : sequence of str, optional
+        The covariates to use. All of them by default.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a parameter is unknown or out of range.
+
+    Examples
+    --------
+    >>> from jssl.learners import Cox
+    >>> Cox(covariates=["age", "stage"], strata=["centre"]).covariates
+    ('age', 'stage')
+    """
 
     type = "cox"
     supports = EVERY_DESIGN

@@ -26,6 +26,22 @@ class External:
 
     Log-linear proportional hazards and lifelines' Weibull, log-normal and log-logistic models
     are frozen to arrays. Any other predicts as usual, but a model that uses it cannot be saved.
+    A training refuses it if the cohort has entry times or weights that are not in `supports`.
+
+    Parameters
+    ----------
+    estimator : object
+        An unfitted lifelines regression, or a scikit-survival estimator that has
+        `predict_cumulative_hazard_function`.
+    covariates : sequence of str, optional
+        The covariates to use. All of them by default.
+
+    Examples
+    --------
+    >>> from sksurv.linear_model import CoxPHSurvivalAnalysis
+    >>> from jssl.learners import External
+    >>> External(CoxPHSurvivalAnalysis(), covariates=["age"]).supports
+    frozenset()
     """
 
     estimator: Any

@@ -28,18 +28,84 @@ class _FailureTime(BuiltInLearner):
 
 
 class Weibull(_FailureTime):
-    """Weibull regression, fitted by lifelines."""
+    """Weibull regression, by maximum likelihood.
+
+    Log time is linear in the covariates, with an extreme-value error. Its hazards are proportional.
+    Events at time 0 get a jump of their own.
+
+    Parameters
+    ----------
+    ridge : float, default 0
+        Subtracts ridge / 2 times the squared standardised coefficients from the log likelihood.
+    covariates : sequence of str, optional
+        The covariates to use. All of them by default.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a parameter is unknown or out of range.
+
+    Examples
+    --------
+    >>> from jssl.learners import Weibull
+    >>> Weibull(ridge=2).ridge
+    2.0
+    """
 
     type = "weibull"
 
 
 class LogNormal(_FailureTime):
-    """Log-normal regression, fitted by lifelines."""
+    """Log-normal regression, by maximum likelihood.
+
+    Log time is linear in the covariates, with a normal error.
+    Events at time 0 get a jump of their own.
+
+    Parameters
+    ----------
+    ridge : float, default 0
+        Subtracts ridge / 2 times the squared standardised coefficients from the log likelihood.
+    covariates : sequence of str, optional
+        The covariates to use. All of them by default.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a parameter is unknown or out of range.
+
+    Examples
+    --------
+    >>> from jssl.learners import LogNormal
+    >>> LogNormal(ridge=2).ridge
+    2.0
+    """
 
     type = "log_normal"
 
 
 class LogLogistic(_FailureTime):
-    """Log-logistic regression, fitted by lifelines."""
+    """Log-logistic regression, by maximum likelihood.
+
+    Log time is linear in the covariates, with a logistic error.
+    Events at time 0 get a jump of their own.
+
+    Parameters
+    ----------
+    ridge : float, default 0
+        Subtracts ridge / 2 times the squared standardised coefficients from the log likelihood.
+    covariates : sequence of str, optional
+        The covariates to use. All of them by default.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a parameter is unknown or out of range.
+
+    Examples
+    --------
+    >>> from jssl.learners import LogLogistic
+    >>> LogLogistic(ridge=2).ridge
+    2.0
+    """
 
     type = "log_logistic"

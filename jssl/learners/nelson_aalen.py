@@ -10,7 +10,26 @@ if TYPE_CHECKING:
 
 
 class NelsonAalen(BuiltInLearner):
-    """One hazard for everyone, or one per stratum, with the Fleming-Harrington rule for ties."""
+    """One hazard for everyone, or one per stratum, with the Fleming-Harrington rule for ties.
+
+    Parameters
+    ----------
+    strata : sequence of str, optional
+        Covariates whose every combination gets a baseline hazard of its own.
+    covariates : sequence of str, optional
+        Accepted as by every learner; only `strata` affects this hazard.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a parameter is unknown or out of range.
+
+    Examples
+    --------
+    >>> from jssl.learners import NelsonAalen
+    >>> NelsonAalen(strata=["sex"]).strata
+    ('sex',)
+    """
 
     type = "nelson_aalen"
     supports = EVERY_DESIGN

@@ -14,7 +14,32 @@ if TYPE_CHECKING:
 
 
 class PenalizedCox(BuiltInLearner):
-    """Lasso or elastic-net Cox regression, its penalty tuned by inner cross-validation."""
+    """Lasso or elastic-net Cox regression, its penalty tuned by inner cross-validation.
+
+    It shrinks all levels of a factor alike, and uses the fact that a value is missing.
+
+    Parameters
+    ----------
+    l1_ratio : float, default 1
+        The lasso's share of the penalty, above 0 and at most 1. For 0, use `RidgeCox`.
+    unpenalized : sequence of str, default ()
+        Covariates exempt from the penalty.
+    inner_folds : int, default 5
+        Folds of the cross-validation that tunes the penalty. Groups stay whole in them.
+    covariates : sequence of str, optional
+        The covariates to use. All of them by default.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a parameter is unknown or out of range.
+
+    Examples
+    --------
+    >>> from jssl.learners import PenalizedCox
+    >>> PenalizedCox(l1_ratio=0.5, unpenalized=["age"]).unpenalized
+    ('age',)
+    """
 
     type = "penalized_cox"
     supports = EVERY_DESIGN

@@ -14,8 +14,33 @@ if TYPE_CHECKING:
 class SplineCox(BuiltInLearner):
     """Cox regression with a penalised restricted cubic spline for each number.
 
-    Long right tails are put on a log scale, and a curve is flat beyond the middle 99% of the
-    training values, so one extreme laboratory result cannot drive a fit or a prediction.
+    The outcome chooses a number's scale, and adds bends in a tail where risk rises steeply. A curve
+    goes as far as the training values and is flat beyond. A value far from all others is taken for
+    an error, and does not affect the curve.
+
+    Parameters
+    ----------
+    n_knots : int, default 4
+        Knots per covariate, at its quantiles.
+    stiffness : float, default 16
+        How many times harder a bend is penalised than a line.
+    n_intervals : int, default 1
+        With more than 1, effects may grow or fade from interval to interval.
+    inner_folds : int, default 5
+        Folds of the cross-validation that tunes the penalty. Groups stay whole in them.
+    covariates : sequence of str, optional
+        The covariates to use. All of them by default.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a parameter is unknown or out of range.
+
+    Examples
+    --------
+    >>> from jssl.learners import SplineCox
+    >>> SplineCox(n_intervals=4).n_intervals
+    4
     """
 
     type = "spline_cox"

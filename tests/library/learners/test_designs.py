@@ -9,6 +9,7 @@ import pytest
 from sksurv.ensemble import GradientBoostingSurvivalAnalysis, RandomSurvivalForest
 from sksurv.linear_model import CoxnetSurvivalAnalysis, CoxPHSurvivalAnalysis
 
+import jssl
 from jssl.fitting.coxnet import survival_target
 from jssl.fitting.design import linear_design
 from jssl.fitting.partial_likelihood import RiskSets
@@ -69,6 +70,18 @@ def test_a_design_that_says_nothing_changes_nothing(name):
     )
     found, expected = (risks(LEARNERS[name], d, data.values, [horizon]) for d in (trivial, data))
     assert (found == expected).all()
+
+
+@pytest.mark.parametrize("name", LEARNERS)
+def test_the_scale_of_the_weights_changes_nothing(name):
+    X, y, horizon = random_cohort(1)
+    library = {"1": [LEARNERS[name]]} | {
+        other: [NelsonAalen()] for other in [*map(str, range(2, y.status.max() + 1)), "censoring"]
+    }
+    model = jssl.JointSurvivalSuperLearner(horizon, library, cv=2, n_jobs=1)
+    weight = 1 + np.arange(len(X)) % 3
+    small, large = (model.fit(X, y, sample_weight=weight * k).predict(X) for k in (0.001, 70))
+    assert small == pytest.approx(large, abs=1e-8)
 
 
 @pytest.mark.parametrize("name", LEARNERS)
