@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # The tests start dozens of processes, and each would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install test lint bench accuracy lock
+.PHONY: run install test lint wheels bench accuracy lock
 
 run: install
 	@exec $(BIN)/jssl serve --demo $(ARGS)
@@ -20,6 +20,9 @@ lint: .venv/test.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
+
+wheels: .venv/test.installed
+	$(BIN)/python .ci/wheels
 
 bench: .venv/bench.installed
 	$(BIN)/python -m benchmarks.speed $(ARGS)
@@ -43,10 +46,12 @@ $(BIN)/python:
 	$(INSTALL) -r $<
 	@touch $@
 
-# Needs uv. One resolution of everything comes first, so that all four files agree.
-LOCK := uv pip compile pyproject.toml --no-progress --universal --python-version 3.11 --no-header --no-annotate
+# One resolution of everything comes first, so that all four files agree. It keeps today's pins
+# where it can; ARGS=--upgrade lifts them.
+LOCK := $(BIN)/uv pip compile pyproject.toml --no-progress --universal --python-version 3.11 --no-header --no-annotate
 lock:
-	$(LOCK) --all-extras -o .venv/all.txt
+	sort -u requirements/*.txt > .venv/all.txt
+	$(LOCK) --all-extras -o .venv/all.txt $(ARGS)
 	$(LOCK) -c .venv/all.txt > requirements/runtime.txt
 	$(LOCK) -c .venv/all.txt --extra dask --extra s3 > requirements/extras.txt
 	$(LOCK) -c .venv/all.txt --extra test > requirements/test.txt
