@@ -55,7 +55,10 @@ def test_the_tutorial_does_what_it_says():
     model, risks, circulatory = names["model"], names["risks"], names["circulatory"]
     assert len(names["table"]) == 7874
     assert model.predict_covariate_set(names["patients"]) == ["basic", "blood"]
-    assert any("'creatinine' is missing" in warning for warning in model.warnings_)
+    planned = model.set_params(covariate_sets=None).plan(names["table"], names["table"])
+    told = {finding["code"]: finding["columns"] for finding in planned.findings}
+    assert (told["identifier"], told["outcome_leak"]) == (["record"], ["followup_days"])
+    assert planned.study.flow["used"] == 7874 - 20
     assert risks[1, 0, 1] < risks[0, 0, 1]
     assert circulatory.auc.lower > 0.75
     assert circulatory.observed_expected.lower < 1 < circulatory.observed_expected.upper
