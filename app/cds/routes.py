@@ -12,12 +12,11 @@ from app.cds.schemas import Cards, Discovery, HookCall, Trial, TrialReply
 from app.errors import NotFound
 from app.http.lanes import run_large
 from app.http.routing import ServicesDep, guarded_router, requires
+from app.predictions.answering import RECORD_BYTES, body_unless_large
 from app.registry.dependencies import VERSION_PATH, VersionDep
 
 router = guarded_router("CDS Hooks")
 
-# A clinician is waiting, so only a very long record queues behind other people's batches.
-_THREAD_BYTES = 2**20
 _CALL = {"required": True, "content": {"application/json": {"schema": HookCall.self_contained()}}}
 
 
@@ -41,7 +40,7 @@ async def call_service(
     version, model = await services.models.resolve(name, alias)
     if not version.mapped_sets or alias not in (each.name for each in version.aliases):
         raise NotFound("There is no such service. GET /cds-services lists them.")
-    if len(body := await request.body()) <= _THREAD_BYTES:
+    if (body := await body_unless_large(request, RECORD_BYTES)) is not None:
         reading = await run_in_threadpool(read_call, body, version)
     else:
         reading = await run_large(request, read_call, version)

@@ -158,7 +158,9 @@ def _why_not_counted(condition: Json, subject: Subject, source: FhirSource) -> s
         return "was refuted" if "refuted" in void else "was entered in error"
     if (onset := span_of(_onset(condition))) and subject.is_ahead(onset):
         return "began after the day of the prediction"
-    has_ended = codes(condition, "clinicalStatus") & {"inactive", "remission", "resolved"}
+    has_ended = any(name.startswith("abatement") for name in condition)
+    if status := codes(condition, "clinicalStatus"):
+        has_ended = bool(status & {"inactive", "remission", "resolved"})
     ended = span_of(text(condition, "abatementDateTime"))
     if has_ended and not source.ever and not (ended and subject.is_ahead(ended)):
         return "is no longer active"

@@ -8,7 +8,7 @@ from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 
 from app.http.bodies import LARGE_BYTES
-from app.http.lanes import is_large, run_large
+from app.http.lanes import run_large
 from app.predictions import service
 from app.predictions.parsing import read_question
 from app.predictions.schemas import PredictionRequest
@@ -27,6 +27,8 @@ _THREAD_CELLS = 100_000
 # A clinician's patient, or two scenarios, never queues behind batches, whatever the refits.
 _BEDSIDE_PATIENTS = 2
 _BEDSIDE_CELLS = 500
+# Nor does their record, unless it is longer than this.
+RECORD_BYTES = 2**20
 
 
 class Form(NamedTuple):
@@ -35,6 +37,8 @@ class Form(NamedTuple):
     output: service.Output
     as_fhir: bool
     query: bytes
+    largest_body: int
+    """That is read outside the lane."""
 
 
 async def answer(request: Request, form: Form) -> bytes:
@@ -42,8 +46,11 @@ async def answer(request: Request, form: Form) -> bytes:
     settings = services.settings
     version, model = await services.models.resolve(**request.path_params)
     content = None
-    if not is_large(request) and len(body := await request.body()) <= LARGE_BYTES:
-        question = read_question(body, form.query)
+    if (body := await body_unless_large(request, form.largest_body)) is not None:
+        if len(body) <= LARGE_BYTES:
+            question = read_question(body, form.query)
+        else:
+            question = await run_in_threadpool(read_question, body, form.query)
         service.check_size(question, settings.max_prediction_cells)
         count, cells = len(question.patients), service.count_cells(question)
         fits = service.count_fits(question, model)
@@ -56,6 +63,13 @@ async def answer(request: Request, form: Form) -> bytes:
         content, count = await run_large(request, _large, services.storage, version, form, *limits)
     services.audit.note("prediction", version.subject, output=form.output, patients=count)
     return content
+
+
+async def body_unless_large(request: Request, largest: int) -> bytes | None:
+    """One that is said to be large stays unread, so that a full lane can refuse it first."""
+    if int(request.headers.get("content-length", 0)) > largest:
+        return None
+    return body if len(body := await request.body()) <= largest else None
 
 
 def _suits_a_thread(patients: int, cells: int, fits: int) -> bool:

@@ -4,9 +4,10 @@ from fastapi import Request, Response
 
 from app.auth.roles import Role
 from app.fhir.negotiation import FHIR_MEDIA_TYPE, FHIR_RESPONSES, accept_for, wants_fhir
+from app.http.bodies import LARGE_BYTES
 from app.http.routing import DirectRoute, guarded_router, requires
 from app.predictions import schemas
-from app.predictions.answering import Form, answer
+from app.predictions.answering import RECORD_BYTES, Form, answer
 from app.predictions.schemas import BundleBody, PredictionReply, PredictionRequest
 from app.predictions.service import Output
 from app.registry.dependencies import VERSION_PARAMETERS, VERSION_PATH
@@ -66,5 +67,7 @@ async def _answer(request: Request, output: Output) -> Response:
     if query and "_format" in request.query_params:
         accept = accept_for(request.query_params["_format"])
     as_fhir = wants_fhir(accept, offered=output == "risk")
-    content = await answer(request, Form(output, as_fhir, query))
+    is_record = request.headers.get("content-type", "").startswith(FHIR_MEDIA_TYPE)
+    form = Form(output, as_fhir, query, RECORD_BYTES if is_record else LARGE_BYTES)
+    content = await answer(request, form)
     return Response(content, media_type=FHIR_MEDIA_TYPE if as_fhir else "application/json")

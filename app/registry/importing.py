@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from app.database import Database, new_id
 from app.errors import LimitExceeded
+from app.registry.schemas import PatientFlow
 from app.registry.service import register_version, version_fields
 from app.registry.tables import ModelVersion
 from app.services import Services
@@ -32,12 +33,14 @@ def _check_and_store(
 ) -> dict[str, Any]:
     try:
         model = read_artifact(io.BytesIO(content), max_bytes=allowed)
+        if model.flow is not None:
+            PatientFlow.model_validate(model.flow)
         fields = version_fields(new_id(), content, model, model.extra)
     except ArtifactTooLarge:
         fault = "The artifact has too many bytes once unpacked."
         raise LimitExceeded(fault, "max_unpacked_bytes", allowed) from None
     except ValidationError:
-        fault = "The artifact's description, tags, provenance or presentation are damaged."
+        fault = "The artifact's description, tags, provenance, flow or presentation are damaged."
         raise ArtifactError(fault) from None
     write_before_row(database, storage, fields["artifact_key"], content)
     return fields

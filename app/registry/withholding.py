@@ -169,7 +169,7 @@ class Withholding:
 
     def _is_safe(self, ratio: Json, events: dict[str, int], imputation: Json) -> bool:
         name, term = ratio["covariate"], ratio["term"]
-        if self._is_small(events.get(ratio["transition"], events["censored"])):
+        if self._is_small(events.get(ratio["transition"], events.get("censored"))):
             return False
         if "missing" in term and self._is_small(imputation.get(name, {}).get("missing")):
             return False
@@ -193,7 +193,7 @@ def _without_filter(options: Json) -> Json:
 
 def _events_behind(ratio: Json) -> float:
     """At least this many in each level: Cox's variance is never under 1 / a level's events."""
-    if not (ratio["lower"] and ratio["upper"] and ratio["upper"] > ratio["lower"]):
+    if not 0 < (ratio["lower"] or 0) < (ratio["upper"] or 0):
         return 0
     return (2 * _Z_95 / math.log(ratio["upper"] / ratio["lower"])) ** 2
 

@@ -27,7 +27,9 @@ def test_a_bundle_and_a_unit_give_exactly_the_risks_of_plain_values(admin, kidne
     assert predict(values | {"acr": {"value": 34, "unit": "mg/mmol"}}) == expected
     bare = ok(admin.post(f"{kidney}/predict/risk", json=bundle(*RECORD)))
     assert bare["times"] == [2, 5]
-    for prediction in (bare["predictions"][0], predict(bundle(*RECORD))):
+    history = bundle(*RECORD, *[egfr(40, days=100)] * 300)  # too long to parse at once
+    long = ok(admin.post(f"{kidney}/predict/risk", json=history, headers={"Content-Type": FHIR}))
+    for prediction in (bare["predictions"][0], long["predictions"][0], predict(bundle(*RECORD))):
         record = prediction.pop("record")
         assert prediction == expected
         assert {value["covariate"]: value["value"] for value in record["used"]} == values

@@ -133,6 +133,7 @@ def test_a_page_is_trusted_only_if_the_server_sorted_it(ask_card):
         (bundle(condition(verification="refuted")), "no", "it was refuted"),
         (bundle(condition(verification="entered-in-error")), "no", "it was entered in error"),
         (bundle(condition(clinical="resolved")), "no", "it is no longer active"),
+        (bundle(condition(clinicalStatus=None, abatementString="2020")), "no", "no longer active"),
         (bundle(condition(subject={"reference": "Patient/p2"})), "no", "not recorded as this"),
         (bundle(condition(verification="provisional")), None, "it is not confirmed"),
         (bundle(condition(modifierExtension=MODIFIER)), None, "has an extension"),
@@ -162,14 +163,10 @@ def test_a_past_condition_counts_where_the_mapping_says_ever(ask_card):
         ({"modifierExtension": MODIFIER}, "has an extension"),
         ({"gender": "unknown"}, "no gender that the model knows"),
         ({"birthDate": None}, "no date of birth"),
-        ({"birthDate": ago(70 * 365 + 200)[:4]}, "not exact enough"),
         ({"birthDate": ago(10 * 365)}, "Age: The value is outside the allowed range"),
     ],
 )
 def test_such_a_patient_gets_no_risk(ask_card, changes, words):
-    if "exact" in words and ago(0).endswith("12-31"):
-        changes = {"birthDate": ago(0)[:4]}
-        words = "outside the allowed range"
     card = ask_card(patient=PATIENT | changes)
     assert has_no_risk(card)
     assert words in card["detail"]
@@ -192,6 +189,12 @@ def test_null_means_that_the_patient_has_none(ask_card):
 def test_age_is_in_completed_years(admin, kidney, born, day, age):
     trial = {"bundle": bundle(PATIENT | {"birthDate": born}), "index_date": day}
     assert ok(admin.post(f"{kidney}/fhir/trial", json=trial))["used"][0]["value"] == age
+
+
+def test_a_year_of_birth_alone_may_leave_the_age_open(admin, kidney):
+    trial = {"bundle": bundle(PATIENT | {"birthDate": "1950"}), "index_date": "2020-06-01"}
+    missing = ok(admin.post(f"{kidney}/fhir/trial", json=trial))["missing"]
+    assert missing[0] == {"covariate": "age", "reason": "The date of birth is not exact enough."}
 
 
 def test_a_coded_result_gives_a_level(admin, kidney):
