@@ -1,5 +1,6 @@
 """Jobs against real kills. `benchmarks/faults.py` does the same at random moments."""
 
+import io
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,6 +13,7 @@ from app.registry.service import version_fields
 from app.storage.files import Storage
 from app.storage.layout import checkpoint_folder
 from app.work import JOB_KINDS
+from jssl.artifact import write_artifact
 from tests.service.harness import (
     endless_training,
     is_gone,
@@ -165,7 +167,9 @@ def test_finishing_twice_registers_one_version_and_after_cancelling_none(
     queued, prostate_table, is_cancelled, versions
 ):
     api, job, lifecycle, _ = queued
-    output = version_fields(job["id"], b"", library_fit(prostate_table, job["request"]).model_, {})
+    model, artifact = library_fit(prostate_table, job["request"]).model_, io.BytesIO()
+    write_artifact(model, artifact)
+    output = version_fields(job["id"], artifact.getvalue(), model, {})
     if is_cancelled:
         ok(api.post(f"/v1/jobs/{job['id']}/cancel"))
     with ThreadPoolExecutor(2) as pool:
