@@ -1,1 +1,1 @@
-"""The commands for users: upload, train, models and predict on a server, and fit without one."""
+"""The commands for users. Each works with a server, or with files alone, or both."""

@@ -7,6 +7,8 @@ import pkgutil
 import sys
 from functools import partial
 
+from app.cli.client import words
+from app.cli.client.fields import simple_fields
 from app.errors import ServiceError
 
 DEFAULT_SERVER = "http://127.0.0.1:8000"
@@ -41,11 +43,18 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
     predict = add("predict", "predict:predict", purpose, "a age=71 sex=F --times 12,36")
     _add_prediction(predict)
 
+    purpose = "write a study report, on a server or from a saved model"
+    report = add("report", "report:report", purpose, "a@champion -o report.html")
+    _add_report(report)
+
+    for parser in (upload, train):
+        parser.add_argument("--project", help="for the file, if your key has several")
     for parser in (train, fit):
+        _add_outcome(parser)
         _add_training(parser)
-    for parser in (upload, train, fit, predict):
+    for parser in (upload, train, fit, predict, report):
         _add_reading(parser)
-    for parser in (upload, train, models, predict):
+    for parser in (upload, train, models, predict, report):
         parser.add_argument(
             "--server",
             "--url",
@@ -74,31 +83,65 @@ def _add_prediction(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("model", help="a saved model's file, or NAME[@VERSION] on the server")
     add("patients", nargs="+", metavar="FILE | NAME=VALUE", help="a table, or one patient")
-    add("--times", type=_numbers, metavar="T,T", help="default: the horizon")
+    add("--times", type=words.numbers, metavar="T,T", help="default: the horizon")
+    add(
+        "--event-free-at",
+        type=words.number_or_text,
+        metavar="T | COLUMN",
+        help="given no event up to this time; --times still count from 0",
+    )
+    add("--unit", action="append", type=words.pair, metavar="NAME=UNIT", help="of a value")
     add("--predict", choices=["risk", "censoring", "states"], default="risk")
     add("--id-column", metavar="COLUMN", help="copied to the output")
     add("-o", "--out", help="a .csv or .parquet file for a table (default: CSV to the screen)")
 
 
-def _add_training(parser: argparse.ArgumentParser) -> None:
+def _add_report(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", help="a saved model's file, or NAME[@VERSION] on the server")
+    add("cohort", nargs="?", help="a saved model's training file, for Table 1 and the Cox table")
+    add("--reference", action="append", type=words.pair, metavar="COVARIATE=LEVEL")
+    add("--title", help="for a saved model")
+    add("-o", "--out", help="the HTML file (default: MODEL-report.html)")
+
+
+def _add_outcome(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("outcome").add_argument
-    add("--horizon", type=float, required=True, help="the last time to predict for")
-    add("--time", metavar="COLUMN", help="default: time")
+    first = "of several, the first that has a value"
+    add("--time", action="append", metavar="COLUMN", help=f"{first} (default: time)")
     add("--entry", metavar="COLUMN", help="start dates; with --exit, in place of --time")
-    add("--exit", metavar="COLUMN", help="end dates")
+    add("--exit", action="append", metavar="COLUMN", help=f"end dates; {first}")
     add("--status", metavar="COLUMN", help="default: status")
     add("--censored", action="append", metavar="CODE", help="needed unless it is 0")
-    add("--cause", action="append", type=_pair, metavar="CODE=NAME", help="once for each cause")
+    add("--cause", action="append", metavar="CODE=NAME", help='for each cause; "*" is any other')
+    add("--cause-column", metavar="COLUMN", help="says which cause, where the status is an event")
+    add(
+        "--event",
+        action="append",
+        type=words.event,
+        metavar="NAME=TIME,FLAG[,CENSORED...]",
+        help="for each event, in place of --time and --status; a tie goes to the first",
+    )
+    add("--terminal", metavar="NAME", help="the --event that is also modelled after the others")
+    add("--delayed-entry", metavar="COLUMN", help="when observation began, on the scale of --time")
     add("--time-unit", metavar="UNIT")
+    add("--outcome", type=words.json_object, metavar="JSON", help="any of this, as HTTP takes it")
 
+
+def _add_training(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("training").add_argument
-    add("--covariates", type=comma_list, metavar="A,B", help="default: every usable column")
-    add("--set", action="append", type=_pair, metavar="NAME=A,B", help="a named covariate set")
-    add("--categorical", type=comma_list, metavar="A,B", help="numeric codes to take as levels")
+    for name, flag in simple_fields().items():
+        add(f"--{name.replace('_', '-')}", **flag)
+    add(
+        "--rows",
+        action="extend",
+        type=words.conditions,
+        metavar="CONDITION",
+        help='keep only rows with site=A,B or "age>=18" or "age<=80"; once for each condition',
+    )
+    add("--set", action="append", type=words.pair, metavar="NAME=A,B", help="a covariate set")
+    add("--categorical", type=words.comma_list, metavar="A,B", help="numbers to take as levels")
     add("--library", help="default, paper, or learner types such as cox,forest")
-    add("--selection", choices=["discrete", "ensemble"])
-    for name in ("folds", "repeats", "seed", "bootstrap"):
-        add(f"--{name}", type=int, metavar="N")
     add("--request", metavar="JSON_FILE", help="any other fields of POST /v1/trainings")
 
 
@@ -111,23 +154,5 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add("--header-row", type=int, metavar="LINE")
     add("--sheet")
     add("--date-order", choices=["dmy", "mdy"])
-    add("--missing-values", type=comma_list, metavar="A,B", help="more values that mark a gap")
-    add("--column-type", action="append", type=_pair, metavar="COLUMN=TYPE")
-
-
-def comma_list(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
-
-
-def _numbers(text: str) -> list[float]:
-    try:
-        return [float(number) for number in comma_list(text)]
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 12,36") from None
-
-
-def _pair(text: str) -> tuple[str, str]:
-    left, equals, right = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"{text!r} needs an equals sign")
-    return left.strip(), right.strip()
+    add("--missing-values", type=words.comma_list, metavar="A,B", help="more marks of a gap")
+    add("--column-type", action="append", type=words.pair, metavar="COLUMN=TYPE")

@@ -9,12 +9,18 @@ from typing import Any
 from jssl.progress import Progress, reporting
 
 Json = Mapping[str, Any]
+Curves = dict[str, list[float]]
 
-LEADERBOARD_ROWS = 5
+_MOST_COLUMNS = 200
 
 
 def remark(text: str) -> None:
+    sys.stdout.flush()  # keeps the order when both streams go to one log
     print(_printable(text), file=sys.stderr)
+
+
+def say(text: str) -> None:
+    print(_printable(text))
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -55,8 +61,11 @@ def _printable(text: str) -> str:
 def show_cohort(cohort: Json) -> None:
     choices = ", ".join(f"{name} {value!r}" for name, value in cohort["reading"].items())
     remark(f"Read {cohort['rows']:,} rows: {choices}.")
-    rows = [[c["name"], c["type"], c["missing"], _values(c)] for c in cohort["columns"]]
+    columns = cohort["columns"]
+    rows = [[c["name"], c["type"], c["missing"], _values(c)] for c in columns[:_MOST_COLUMNS]]
     remark(table([["column", "type", "gaps", "values"], *rows]))
+    if hidden := len(columns) - len(rows):
+        remark(f"There are {hidden:,} more columns, which --json lists.")
     warn(cohort["warnings"])
 
 
@@ -70,39 +79,18 @@ def _values(column: Json) -> str:
     return shown + (", ..." if len(levels) > 6 else "")
 
 
-def show_model(summary: Json, leaderboards: Sequence[Sequence[Json]]) -> None:
-    """`leaderboards` has the best rows for each covariate set."""
-    training = summary["training"]
-    events = ", ".join(f"{count:,} {name}" for name, count in training["events"].items())
-    horizon = f"{summary['horizon']:g} {summary['time_unit'] or ''}".strip()
-    print(_printable(f"Trained on {training['rows']:,} patients ({events}). Horizon: {horizon}."))
-    for covariate_set, rows in zip(summary["covariate_sets"], leaderboards, strict=True):
-        names = ", ".join(covariate_set["covariates"]) or "none"
-        print(_printable(f"\nCovariates ({covariate_set['name']}): {names}"))
-        best = [
-            [row["rank"], *row["learners"].values(), f"{row['loss']:.6g}"]
-            for row in rows[:LEADERBOARD_ROWS]
-        ]
-        print(table([["rank", *rows[0]["learners"], "loss"], *best]))
-        if training["selection"] == "ensemble":
-            for transition, weights in covariate_set["weights"].items():
-                mix = " + ".join(f"{w:.2f} {name}" for name, w in weights.items() if w >= 0.005)
-                print(_printable(f"Ensemble for {transition}: {mix}"))
-    warn(summary["warnings"])
-
-
 def show_prediction(reply: Json) -> None:
     """Takes the service's reply for one patient."""
     prediction = reply["predictions"][0]
-    curves = _curves(prediction)
-    limits = [_curves(bound) for bound in (prediction.get("intervals") or {}).values()]
-
-    def cell(name: str, index: int) -> str:
-        bounds = " to ".join(f"{limit[name][index]:.1%}" for limit in limits)
-        return f"{curves[name][index]:.1%}" + (f" ({bounds})" if limits else "")
-
-    rows = [[f"{t:g}", *(cell(name, i) for name in curves)] for i, t in enumerate(reply["times"])]
-    print(table([[reply["time_unit"] or "time", *curves], *rows]))
+    if "event_free_at" in reply:
+        say(
+            f"Given no event up to {reply['event_free_at']:g} {reply['time_unit'] or ''}".strip()
+            + ":"
+        )
+    _show_curves(reply, _curves)
+    if overall := prediction.get("overall"):
+        say(f"\nAbove, each event counts only if it is the first. With later {', '.join(overall)}:")
+        _show_curves(reply, _course)
     if prediction["covariate_set"] != "all":
         remark(f"Predicted by the covariate set {prediction['covariate_set']!r}.")
     warn(prediction["warnings"])
@@ -110,16 +98,38 @@ def show_prediction(reply: Json) -> None:
         remark(reply["notice"])
 
 
-def _curves(prediction: Json) -> dict[str, list[float]]:
+def _show_curves(reply: Json, curves_of: Callable[[Json], Curves]) -> None:
+    prediction = reply["predictions"][0]
+    curves = curves_of(prediction)
+    limits = [curves_of(bound) for bound in (prediction.get("intervals") or {}).values()]
+
+    def cell(name: str, index: int) -> str:
+        bounds = " to ".join(f"{limit[name][index]:.1%}" for limit in limits if name in limit)
+        return f"{curves[name][index]:.1%}" + (f" ({bounds})" if bounds else "")
+
+    rows = [[f"{t:g}", *(cell(name, i) for name in curves)] for i, t in enumerate(reply["times"])]
+    print(table([[reply["time_unit"] or "time", *curves], *rows]))
+
+
+def _course(prediction: Json) -> Curves:
+    ((terminal, overall),) = prediction["overall"].items()
+    curves = {f"overall {terminal}": overall}
+    for cause, after in prediction["after"].items():
+        curves[f"{cause}, then {terminal}"] = after[terminal]
+        if "covariate_set" in prediction:  # the difference of two limits is no limit
+            both = zip(prediction["risk"][cause], after[terminal], strict=True)
+            curves[f"{cause}, no {terminal}"] = [max(first - then, 0) for first, then in both]
+    return curves
+
+
+def _curves(prediction: Json) -> Curves:
     single = {n: prediction[n] for n in ("event_free", "censoring_survival") if n in prediction}
     return {**prediction.get("risk", {}), **prediction.get("states", {}), **single}
 
 
-def show_scoring(counts: Json) -> int:
-    """Returns the exit status, which is 1 if any row has no prediction."""
+def show_scoring(counts: Json) -> None:
     remark(f"Predicted {counts['rows'] - counts['failed']:,} of {counts['rows']:,} rows.")
     if counts["warned"]:
         remark(f"See the column `warnings` for {counts['warned']:,} of them.")
     if counts["failed"]:
         remark(f"The column `error` says why {counts['failed']:,} could not be predicted.")
-    return int(counts["failed"] > 0)

@@ -6,14 +6,12 @@ from importlib import import_module
 from pathlib import Path
 
 from app.cli.client import display, options
+from app.cli.client.summary import show_serious
 from app.errors import ServiceError
 
 
 def predict(arguments: Namespace) -> int:
-    model = Path(arguments.model)
-    is_saved = model.is_file() or model.suffix == ".jssl" or len(model.parts) > 1
-    if is_saved:
-        model.stat()  # says plainly that a file is not there
+    is_saved = options.is_saved(arguments.model)
     words = arguments.patients
     is_table = len(words) == 1 and ("=" not in words[0] or Path(words[0]).is_file())
     if arguments.out and not is_table:
@@ -21,18 +19,24 @@ def predict(arguments: Namespace) -> int:
     source = import_module("app.cli.client.local" if is_saved else "app.cli.client.remote")
 
     if not is_table:
-        reply = source.predict_patient(arguments, _patient(words))
+        if arguments.id_column or options.reading_options(arguments):
+            display.warn(["--id-column and the options for reading apply only to a table."])
+        reply, summary = source.predict_patient(arguments, _patient(words))
         (display.print_json if arguments.json else display.show_prediction)(reply)
+        show_serious(summary)
         return 0
-    if not arguments.out:
-        if arguments.json:
-            raise ServiceError("With a table, --json prints the counts, and needs --out.")
-        return display.show_scoring(source.predict_table(arguments, words[0], sys.stdout.buffer))
-    with options.replacing(arguments.out, words[0], arguments.model) as file:
-        counts = source.predict_table(arguments, words[0], file)
+    if arguments.out:
+        with options.replacing(arguments.out, words[0], arguments.model) as file:
+            counts, summary = source.predict_table(arguments, words[0], file)
+    elif arguments.json:
+        raise ServiceError("With a table, --json prints the counts, and needs --out.")
+    else:
+        counts, summary = source.predict_table(arguments, words[0], sys.stdout.buffer)
     if arguments.json:
         display.print_json(counts)
-    return display.show_scoring(counts)
+    display.show_scoring(counts)
+    show_serious(summary)
+    return int(counts["failed"] > 0)
 
 
 def _patient(words: list[str]) -> dict[str, str]:

@@ -1,51 +1,67 @@
 """The commands that talk to a server."""
 
 import codecs
+import json
 from argparse import Namespace
 from contextlib import closing
 from pathlib import Path
 from typing import IO
+from urllib.parse import quote
 
-from app.cli.client import display, options
+from app.cli.client import display, options, summary
 from app.cli.client.server import Json, Server, version_path
+from app.cli.client.suggestions import show_suggestions
 from app.errors import ServiceError
 
 
 def upload(arguments: Namespace) -> None:
     with closing(Server(arguments.server)) as server:
-        cohort = server.upload(arguments.file, options.reading_options(arguments))
+        cohort = server.upload(
+            arguments.file, options.reading_options(arguments), arguments.project
+        )
     if arguments.json:
         display.print_json(cohort)
     else:
         display.show_cohort(cohort)
+        show_suggestions(cohort["suggested_outcomes"])
         print(cohort["id"])
 
 
 def train(arguments: Namespace) -> None:
     request = options.training_request(arguments) | {"model": arguments.model}
     with closing(Server(arguments.server)) as server:
-        request["cohort_id"] = _cohort_id(server, arguments)
+        cohort = _cohort(server, arguments)
+        columns = {column["name"] for column in cohort["columns"]}
+        if options.lacks_outcome(request["outcome"], columns):
+            show_suggestions(cohort["suggested_outcomes"])
+        outcome = options.split_times(request["outcome"], columns)
+        request |= {"cohort_id": cohort["id"], "outcome": outcome}
         job = server.call("POST", "/v1/trainings", json=request)
-        if not arguments.no_wait:
-            result = server.wait(job)
-            _show_version(server, f"{result['model']}@{result['version']}", arguments.json)
-        elif arguments.json:
-            display.print_json(job)
-        else:
-            display.warn(job["warnings"])
-            print(job["id"])
+        if arguments.no_wait:
+            print(json.dumps(job, indent=2) if arguments.json else job["id"])
+            summary.show_findings(job)
+            return
+        result = server.wait(job)
+        _show_version(server, f"{result['model']}@{result['version']}", arguments.json)
+    if error := result.get("validation_error"):
+        raise ServiceError(f"The model is kept, but its validation failed. {error}")
 
 
-def _cohort_id(server: Server, arguments: Namespace) -> str:
+def _cohort(server: Server, arguments: Namespace) -> Json:
     reading, path = options.reading_options(arguments), Path(arguments.cohort)
-    if not (path.exists() or path.suffix or len(path.parts) > 1):
-        if reading:
-            raise ServiceError("Options for reading apply to a file. Give them to `jssl upload`.")
-        return arguments.cohort
-    cohort = server.upload(arguments.cohort, reading)
-    display.remark(f"Uploaded {cohort['rows']:,} rows as the cohort {cohort['id']}.")
-    display.warn(cohort["warnings"])
-    return cohort["id"]
+    if path.exists() or path.suffix or len(path.parts) > 1:
+        cohort = server.upload(arguments.cohort, reading, arguments.project)
+        display.remark(f"Uploaded {cohort['rows']:,} rows as the cohort {cohort['id']}.")
+        display.warn(cohort["warnings"])
+        return cohort
+    if reading:
+        raise ServiceError("Options for reading apply to a file. Give them to `jssl upload`.")
+    cohort = server.call("GET", f"/v1/cohorts/{quote(arguments.cohort.strip(), safe='')}")
+    if arguments.project not in (None, cohort["project"]):
+        raise ServiceError(
+            f"This cohort is in the project {cohort['project']!r}, as its models are."
+        )
+    return cohort
 
 
 def models(arguments: Namespace) -> None:
@@ -70,38 +86,41 @@ def models(arguments: Namespace) -> None:
         display.remark("The server has no models yet. Make one with `jssl train`.")
 
 
-def _show_version(server: Server, model: str, as_json: bool) -> None:
+def _pinned(server: Server, model: str) -> tuple[Json, str]:
+    """A version, and a path to it that no new version or moved alias can change."""
     version = server.call("GET", version_path(model))
+    return version, version_path(f"{version['model']}@{version['version']}")
+
+
+def _show_version(server: Server, model: str, as_json: bool) -> None:
+    version, path = _pinned(server, model)
+
+    def leaderboard(covariate_set: str, after: str | None) -> list[Json]:
+        query = {"covariate_set": covariate_set, "limit": summary.LEADERBOARD_ROWS}
+        query |= {"after": after} if after else {}
+        return server.call("GET", f"{path}/leaderboard", params=query)["items"]
+
     if as_json:
         display.print_json(version)
-        return
-    pinned = f"{version['model']}@{version['version']}"
-    leaderboards = [
-        server.call(
-            "GET",
-            f"{version_path(pinned)}/leaderboard",
-            params={"covariate_set": covariate_set["name"], "limit": display.LEADERBOARD_ROWS},
-        )["items"]
-        for covariate_set in version["covariate_sets"]
-    ]
-    print(pinned)
-    display.show_model(version, leaderboards)
+    else:
+        print(f"{version['model']}@{version['version']}")
+        summary.show_model(version, leaderboard)
+    summary.show_findings(version)
 
 
-def predict_patient(arguments: Namespace, patient: Json) -> Json:
+def predict_patient(arguments: Namespace, patient: Json) -> tuple[Json, Json]:
     with closing(Server(arguments.server)) as server:
-        version = server.call("GET", version_path(arguments.model))
-        path = version_path(f"{version['model']}@{version['version']}")
-        times = options.prediction_times(arguments) or [version["horizon"]]
-        question = {"patients": [patient], "times": times}
-        return server.call("POST", f"{path}/predict/{arguments.predict}", json=question)
+        version, path = _pinned(server, arguments.model)
+        question = options.question(arguments, patient, version["horizon"])
+        return server.call("POST", f"{path}/predict/{arguments.predict}", json=question), version
 
 
-def predict_table(arguments: Namespace, table: str, file: IO[bytes]) -> Json:
-    request, path = options.scoring_options(arguments), version_path(arguments.model)
+def predict_table(arguments: Namespace, table: str, file: IO[bytes]) -> tuple[Json, Json]:
+    request = options.scoring_options(arguments)
     with closing(Server(arguments.server)) as server:
-        server.call("GET", path)  # a misspelt model is found before any patient is sent
-        cohort = server.upload(table, options.reading_options(arguments))
+        # A misspelt model is found before any patient is sent.
+        version, path = _pinned(server, arguments.model)
+        cohort = server.upload(table, options.reading_options(arguments), version["project"])
         try:
             request["cohort_id"] = cohort["id"]
             job = server.call("POST", f"{path}/scorings", json=request)
@@ -110,7 +129,17 @@ def predict_table(arguments: Namespace, table: str, file: IO[bytes]) -> Json:
             server.download(result["download"], file, b"" if arguments.out else codecs.BOM_UTF8)
         finally:
             _erase(server, cohort["id"])
-    return result
+    return result, version
+
+
+def write_report(arguments: Namespace, file: IO[bytes]) -> Json:
+    if arguments.cohort or arguments.title:
+        raise ServiceError("A cohort and --title are for a saved model. A server has its own.")
+    references = [f"{covariate}={level}" for covariate, level in arguments.reference or ()]
+    with closing(Server(arguments.server)) as server:
+        version, path = _pinned(server, arguments.model)
+        server.download(f"{path}/report", file, params={"reference": references})
+    return version
 
 
 def _erase(server: Server, cohort_id: str) -> None:

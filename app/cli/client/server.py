@@ -16,9 +16,10 @@ from app.errors import ServiceError
 
 Json = dict[str, Any]
 
-_POLL_SECONDS = 0.2
+_POLL_SECONDS, _SLOWEST_POLL_SECONDS = 0.2, 2
 # A job outlives a restart of its server, so waiting for one should too.
 _OUTAGE_SECONDS = 60
+_MOST_PAUSES, _LONGEST_PAUSE_SECONDS = 5, 60
 
 
 class Unreachable(ServiceError):
@@ -32,7 +33,7 @@ def version_path(model: str) -> str:
 
 class Server:
     def __init__(self, url: str) -> None:
-        self.url = url if "://" in url else f"http://{url}"
+        self.url = (url if "://" in url else f"http://{url}").rstrip("/")
         key = os.environ.get("JSSL_API_KEY", "").strip()
         if not (key.isascii() and key.isprintable()):
             raise ServiceError("JSSL_API_KEY holds characters that no key has.")
@@ -46,6 +47,7 @@ class Server:
             timeout=httpx.Timeout(900, connect=10),
             trust_env=host not in ("127.0.0.1", "localhost", "::1"),  # no proxy to this machine
         )
+        self._root = self._http.base_url.path.rstrip("/")
 
     def close(self) -> None:
         self._http.close()
@@ -63,12 +65,13 @@ class Server:
             yield from page["items"]
             path = page["next"]
 
-    def download(self, path: str, file: IO[bytes], skip: bytes = b"") -> None:
-        with self._reply("GET", path) as reply:
+    def download(self, path: str, file: IO[bytes], skip: bytes = b"", **options: Any) -> None:
+        with self._reply("GET", path, **options) as reply:
             for number, block in enumerate(reply.iter_bytes(1 << 20)):
                 file.write(block if number else block.removeprefix(skip))
 
-    def upload(self, path: str, options: Json) -> Json:
+    def upload(self, path: str, options: Json, project: str | None) -> Json:
+        options = options | ({"project": project} if project else {})
         form = {k: v if isinstance(v, str) else json.dumps(v) for k, v in options.items()}
         with Path(path).open("rb") as file:
             name = Path(path).name.encode(errors="replace").decode()
@@ -76,12 +79,12 @@ class Server:
 
     def wait(self, job: Json) -> Json:
         """The job's result, once it has succeeded."""
-        heard = time.monotonic()
+        began = heard = time.monotonic()
         try:
             with progress_bar() as show:
                 while job["state"] in ("queued", "running"):
                     show(job["stage"] or job["state"], job["progress"])
-                    time.sleep(_POLL_SECONDS)
+                    time.sleep(min(_POLL_SECONDS + (heard - began) / 50, _SLOWEST_POLL_SECONDS))
                     try:
                         job, heard = self.call("GET", f"/v1/jobs/{job['id']}"), time.monotonic()
                     except Unreachable:
@@ -99,11 +102,21 @@ class Server:
 
     @contextmanager
     def _reply(self, method: str, path: str, **options: Any) -> Iterator[httpx.Response]:
+        # A path that came in a reply already has the server's sub-path.
+        if path.startswith(f"{self._root}/v1/"):
+            path = path.removeprefix(self._root)
         try:
-            with self._http.stream(method, path, **options) as reply:
-                if not reply.is_success:
-                    raise self._refusal(reply)
-                yield reply
+            for pauses_left in range(_MOST_PAUSES, -1, -1):
+                with self._http.stream(method, path, **options) as reply:
+                    if reply.is_success:
+                        yield reply
+                        return
+                    # A key's rate limit must not cost the result of a job that it has started.
+                    pause = reply.headers.get("Retry-After", "")
+                    may_wait = reply.status_code == 429 and method != "POST" and pause.isdecimal()
+                    if not (may_wait and pauses_left):
+                        raise self._refusal(reply)
+                time.sleep(min(int(pause), _LONGEST_PAUSE_SECONDS))
         except httpx.RequestError as error:
             raise Unreachable(
                 f"No answer from {self.url} ({error}). Start one with `jssl serve`, or name "

@@ -3,42 +3,15 @@ import json
 import socket
 import subprocess
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from app.cli import main
-from tests.library.tables import files
 from tests.service.harness import ROOT, ok
 
 TRAINING = "--horizon 24 --cause 1=relapse --cause 2=death --library nelson_aalen,cox --folds 2"
 PATIENT = "age=60 creatinine= site=007 stage=early"
-
-
-@dataclass
-class Run:
-    status: int
-    out: str
-    err: str
-
-
-@pytest.fixture
-def jssl(shared_server, tmp_path, monkeypatch, capfd):
-    """Runs a command in a folder that holds cohort.csv, with the shared server set up."""
-    server = shared_server()
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("JSSL_URL", server.url)
-    monkeypatch.setenv("JSSL_API_KEY", server.keys["admin"])
-    Path("cohort.csv").write_bytes(files.SAME_TABLE["decimal commas"]())
-
-    def run(line, status=0):
-        result = Run(main(line.split()), *capfd.readouterr())
-        assert result.status == status, result.err
-        return result
-
-    return run
 
 
 def test_a_server_and_a_saved_model_give_the_same_answers(jssl, shared_server):
@@ -74,7 +47,10 @@ def test_a_server_and_a_saved_model_give_the_same_answers(jssl, shared_server):
 def test_a_model_of_simulated_patients_says_so(jssl):
     Path("more.json").write_text('{"tags": {"simulated": "true"}}')
     jssl(f"fit cohort.csv {TRAINING} --request more.json")
-    assert "not for clinical use" in jssl(f"predict cohort.jssl {PATIENT}").err.lower()
+    Path("cohort.csv").rename("simulated-a.csv")
+    assert "Not for clinical use" in jssl(f"fit simulated-a.csv {TRAINING}").out
+    for model in ("cohort.jssl", "simulated-a.jssl"):
+        assert "not for clinical use" in jssl(f"predict {model} {PATIENT}").err.lower()
 
 
 def test_flags_and_a_request_file_combine(jssl, shared_server):
@@ -104,6 +80,14 @@ def test_flags_and_a_request_file_combine(jssl, shared_server):
         ("fit cohort.csv --horizon 24 --request cohort.csv", "is not valid JSON"),
         ("fit cohort.csv --horizon 24 -o cohort.csv", "is also an input"),
         ("fit cohort.csv --horizon 24 -o absent/model.jssl", "Cannot write absent/model.jssl"),
+        ("fit cohort.csv --horizon 24 --terminal death", "`terminal` needs `events`"),
+        ("fit cohort.csv --horizon 24 --event a=time,status --time time", "takes the place"),
+        ("fit cohort.csv --horizon 24 --rows site=7 --rows site=8", "given twice for 'site'"),
+        ("fit cohort.csv --horizon 24 --cause 1=a --cause 1=b", "given twice for '1'"),
+        ("fit cohort.csv --horizon 24 --cause relapse --cause death", "as CODE=NAME"),
+        ("report no-such-model", "no-such-model"),
+        ("report m cohort.csv", "are for a saved model"),
+        ("report m --sheet 2", "none is named"),
         ("predict absent.jssl age=1", "absent.jssl: No such file"),
         ("predict cohort.csv age=1", "artifact"),
         ("predict no-such-model cohort.csv", "no-such-model"),
