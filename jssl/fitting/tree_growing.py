@@ -55,7 +55,7 @@ def _draw_sample(
     count = 0
     for place in range(len(pool)):
         sample[count] = row = _draw(pool, place, state)
-        count += len(group) == 0 or drawn[group[row]]
+        count += drawn[group[row]] if len(group) else True
         if count == n_rows:
             break
     return count
@@ -141,23 +141,23 @@ def _order_levels(
 
 @step
 def _best_cut(
-    histogram: Integers, total: int, floor: float, min_leaf: int, n_cuts: int, state: Words
+    histogram: Integers, n_bins: int, total: int, min_leaf: int, n_cuts: int, state: Words
 ) -> tuple[float, int]:
     """The best score among random cuts, and the last bin on its left; -1 if no cut is allowed."""
     size, all_observed, all_expected = _unpack(total)
     running, first, stop = 0, 0, 0
-    for place in range(len(histogram)):
+    for place in range(n_bins):
         running += histogram[place]
         histogram[place] = running
         first += (running & _FULL) < min_leaf
         stop += (running & _FULL) <= size - min_leaf
     best_score, best = -1.0, -1
-    ratio = all_observed / max(all_expected, 1)
+    inverse = 1 / max(all_expected, 1)
     for attempt in range(min(n_cuts, stop - first)):
         cut = first + (attempt if stop - first <= n_cuts else _random_below(state, stop - first))
         _, observed, expected = _unpack(histogram[cut])
-        variance = expected * (all_expected - expected) / max(all_expected, 1)
-        score = (observed - ratio * expected) ** 2 / (variance + floor)
+        variance = expected * (all_expected - expected) * inverse
+        score = (observed - all_observed * inverse * expected) ** 2 / (variance + 1e-6 * _ALL_EVENTS)
         if score > best_score:
             best_score, best = score, cut
     return best_score, best
@@ -275,12 +275,12 @@ def grow_trees(
                 if is_plain:
                     _pack_cells(counts, stop - start, per_event, cell_words)
                     for place in range(first, last):
-                        row_words[place] = cell_words[cells[rows[place]]]
+                        row_words[place] = word = cell_words[cells[rows[place]]]
+                        total += word
                 else:
                     own = rows[start:stop]
                     _pack_rows(own, cells, design, masses, exposure.copy(), row_words[start:stop])
-                for place in range(first, last):
-                    total += row_words[place]
+                    total = row_words[start:stop].sum()
                 for attempt in range(n_features if (total & _FULL) >= 2 * least else 0):
                     f = _draw(features, attempt, state)
                     if copied_for[f] != tree:  # of thousands of features, a tree sees few
@@ -293,8 +293,7 @@ def grow_trees(
                         histogram[bins[np.uint64(f), rows[place]]] += row_words[place]
                     if is_factor[f]:
                         _order_levels(histogram, n_bins[f], per_event, levels, excess)
-                    used, floor = histogram[: n_bins[f]], 0.01 * per_event
-                    score, cut = _best_cut(used, total, floor, least, n_cuts, state)
+                    score, cut = _best_cut(histogram, n_bins[f], total, least, n_cuts, state)
                     if score > best_score:
                         best_score, best_feature = score, f
                         best_bins = ~np.uint64(0) << np.uint64(cut + 1)
