@@ -1,6 +1,7 @@
 """Runs the API, with its worker and the demo."""
 
 import gc
+import os
 import signal
 import socket
 import threading
@@ -57,7 +58,9 @@ def check_keys(services: Services, host: str) -> None:
 
 def bind(host: str, port: int) -> socket.socket:
     listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
-    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    # On Windows it would let a second server share a port that is in use.
+    if os.name == "posix":
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     try:
         listener.bind((host, port))
     except (OSError, OverflowError) as error:

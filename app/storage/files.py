@@ -176,7 +176,7 @@ def _write_atomically(root: Path, key: str, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        unfinished.replace(path)
+        _replace(unfinished, path)
     finally:
         unfinished.unlink(missing_ok=True)
     if os.name == "posix":
@@ -187,3 +187,12 @@ def _write_atomically(root: Path, key: str, content: bytes) -> None:
                 os.fsync(descriptor)
             finally:
                 os.close(descriptor)
+
+
+def _replace(source: Path, target: Path) -> None:
+    # Windows refuses while another process, such as a virus scanner, has either file open.
+    for _ in range(40 if os.name == "nt" else 0):
+        with suppress(PermissionError):
+            return os.replace(source, target)
+        time.sleep(0.05)
+    os.replace(source, target)
