@@ -7,7 +7,7 @@ JASA 1989), as from R's `coxph(..., robust = TRUE)`.
 
 import numpy as np
 
-from jssl.arrays import Floats
+from jssl.arrays import Flags, Floats
 from jssl.fitting.baseline import Stratification, proportional_hazard
 from jssl.fitting.data import TransitionData
 from jssl.fitting.design import Design, linear_design, penalized_design
@@ -63,7 +63,7 @@ def _shrunk(
 
 def _finite_fit(
     design: Design, strata: Stratification, penalty: Floats, start: Floats
-) -> tuple[CoxFit, np.ndarray]:
+) -> tuple[CoxFit, Flags]:
     """The fit, and which coefficients needed the weak prior besides the penalty."""
     matrix, prior = design.matrix[strata.order], weak_prior(design.terms)
     tamed = np.zeros(len(prior), bool)

@@ -41,7 +41,7 @@ class Curve:
     knots: Floats
     plain: bool = False
     scale: Scale = _OWN_SCALE
-    other_scales: tuple[Scale, ...] = ()
+    other_scale: Scale | None = None
     hinges: tuple[Range, ...] = ()
     possible_hinges: tuple[Range, ...] = ()
 
@@ -102,20 +102,18 @@ def _without_errors(ordered: Floats) -> Floats:
     return ordered[n_errors(ordered[count::-1]) : len(ordered) - n_errors(ordered[-1 - count :])]
 
 
-def _scales(ordered: Floats) -> tuple[Scale, tuple[Scale, ...]]:
+def _scales(ordered: Floats) -> tuple[Scale, Scale | None]:
     """The scale to start from, which is the logarithm if that undoes a long right tail; and the
-    others. A long tail also has one that is straight until the tail begins."""
+    other one."""
     x = _quantiles(ordered, np.linspace(0, 1, 401).clip(_EXTREME_SHARE, 1 - _EXTREME_SHARE))
     if x[-1] - x[0] < _SMALLEST_RANGE:
-        return _OWN_SCALE, ()
+        return _OWN_SCALE, None
     origin = min(x[0], 0.0)
     logarithm = origin, _quantiles(x[x > origin] - origin, np.array([0.02]))[0] / 2
-    if (skewness := _skewness(x)) <= _SKEWED:
-        return _OWN_SCALE, (logarithm,) if ordered[0] > 0 else ()
-    between = origin, _quantiles(x[x > origin] - origin, np.array([0.95]))[0]
-    if abs(_skewness(_on(logarithm, x))) < skewness:
-        return logarithm, (between, _OWN_SCALE)
-    return _OWN_SCALE, (between, logarithm)
+    skewness = _skewness(x)
+    if skewness > _SKEWED and abs(_skewness(_on(logarithm, x))) < skewness:
+        return logarithm, _OWN_SCALE
+    return _OWN_SCALE, logarithm if skewness > _SKEWED or ordered[0] > 0 else None
 
 
 def _on(scale: Scale, x: Floats) -> Floats:

@@ -98,7 +98,7 @@ def with_absent_levels(
         counts = np.bincount(data.values[:, column].astype(np.int64), minlength=n_levels)
         for level in np.flatnonzero(counts == 0):
             own = span(terms, column)
-            added.append((column, INDICATOR, [level]))
+            added.append((column, INDICATOR, [float(level)]))
             averages.append(coefficients[own] @ (terms.center[own] / terms.scale[own]))
     if not added:
         return terms, coefficients

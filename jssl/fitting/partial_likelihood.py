@@ -55,10 +55,9 @@ class RiskSets:
     def take(self, rows: Integers | Flags | slice, bounds: Integers | None = None) -> "RiskSets":
         """Those rows, as one stratum unless there are `bounds`."""
         time = self.time[rows]
-        entry, weight, other_event = (
-            None if own is None else own[rows]
-            for own in (self.entry, self.weight, self.other_event)
-        )
+        entry = None if self.entry is None else self.entry[rows]
+        weight = None if self.weight is None else self.weight[rows]
+        other_event = None if self.other_event is None else self.other_event[rows]
         bounds = np.array([0, len(time)]) if bounds is None else bounds
         return RiskSets(time, self.event[rows], bounds, entry, weight, other_event)
 

@@ -48,7 +48,7 @@ def _minimize(
     for _ in range(_MOST_STEPS):
         trial = coefficients + step
         value, residuals = risk_sets.residuals(matrix @ trial)
-        cost = l1 @ np.abs(trial) + l2 @ trial**2 / 2 - value
+        cost = float(l1 @ np.abs(trial) + l2 @ trial**2 / 2) - value
         if not cost <= best:
             step /= 2
             continue

@@ -1,4 +1,4 @@
-"""Finding redundant terms."""
+"""Finding redundant terms, and doing without them."""
 
 import numpy as np
 

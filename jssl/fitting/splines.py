@@ -127,15 +127,14 @@ def _changed(
 ) -> Curve:
     share = expected / expected.sum()
     basis = basis - share @ basis
-    if curve.other_scales:
-        # The scale on which a straight line explains most of the effect.
-        scales = curve.scale, *curve.other_scales
-        others = Terms.unscaled([curve.line(curve.reach, own) for own in scales[1:]]).expand(values)
-        lines = np.column_stack([basis[:, 0], others - share @ others])
+    if curve.other_scale is not None:
+        other = Terms.unscaled([curve.line(curve.reach, curve.other_scale)]).expand(values)[:, 0]
+        # The scale on which a straight line explains more of the effect.
         effect = expected * (basis @ coefficients) + residual
-        explained = (effect @ lines) ** 2 / np.maximum(expected @ lines**2, 1e-300)
-        if explained.max() > explained[0] + _FOR_ANOTHER_SCALE:
-            return replace(curve, scale=scales[explained.argmax()], other_scales=())
+        lines = np.array([basis[:, 0], other - share @ other])
+        present, alternative = (lines @ effect) ** 2 / np.maximum(lines**2 @ expected, 1e-300)
+        if alternative > present + _FOR_ANOTHER_SCALE:
+            return replace(curve, scale=curve.other_scale, other_scale=None)
     if possible := [hinge for hinge in curve.possible_hinges if hinge not in curve.hinges]:
         hinges = Terms.unscaled([curve.line(own, curve.scale) for own in possible]).expand(values)
         hinges -= share @ hinges
