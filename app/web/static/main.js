@@ -1,24 +1,34 @@
 // Chooses the page for the address. A page is `async (context, ...path parts) => nodes`.
+import { auditPage } from "./admin/audit.js";
+import { keysPage } from "./admin/keys.js";
 import { calculatorPage } from "./calculator/page.js";
-import { element, link } from "./common/dom.js";
-import { homePage } from "./common/home.js";
-import { onNavigation, reload } from "./common/navigation.js";
+import { element, fill, link } from "./common/dom.js";
+import { button } from "./common/forms.js";
+import { here, onNavigation, reload, ROOT } from "./common/navigation.js";
 import { pageHeading, problem } from "./common/parts.js";
-import { may, refreshIdentity, signInPage, signOut } from "./common/session.js";
+import { finishSignOn, may, refreshIdentity, signInPage, signOut } from "./common/session.js";
+import { homePage } from "./home/page.js";
 import { cardPage } from "./model/card.js";
 import { modelPage } from "./model/page.js";
+import { mappingPage } from "./presentation/mapping.js";
+import { presentationPage } from "./presentation/page.js";
 import { cohortPage } from "./workbench/cohort.js";
+import { forgetDrafts } from "./workbench/draft.js";
 import { jobPage } from "./workbench/jobs.js";
 import { workbenchPage } from "./workbench/page.js";
 
 const ROUTES = [
-  [/^\/$/, homePage],
-  [/^\/calculator\/([^/]+)(?:\/([^/]+))?\/?$/, calculatorPage],
-  [/^\/models\/([^/]+)(?:\/([^/]+))?\/?$/, modelPage],
-  [/^\/models\/([^/]+)\/([^/]+)\/card\/?$/, cardPage],
-  [/^\/workbench\/?$/, workbenchPage],
+  [/^$/, homePage],
+  [/^\/calculator\/([^/]+)(?:\/([^/]+))?$/, calculatorPage],
+  [/^\/models\/([^/]+)(?:\/([^/]+))?$/, modelPage],
+  [/^\/models\/([^/]+)\/([^/]+)\/card$/, cardPage],
+  [/^\/models\/([^/]+)\/([^/]+)\/presentation$/, presentationPage],
+  [/^\/models\/([^/]+)\/([^/]+)\/fhir$/, mappingPage],
+  [/^\/workbench$/, workbenchPage],
   [/^\/workbench\/cohorts\/([^/]+)$/, cohortPage],
   [/^\/workbench\/jobs\/([^/]+)$/, jobPage],
+  [/^\/admin\/keys$/, keysPage],
+  [/^\/admin\/audit$/, auditPage],
 ];
 
 const main = document.querySelector("main");
@@ -44,29 +54,29 @@ async function show({ notice } = {}) {
 async function build(context) {
   const identity = await refreshIdentity();
   showNavigation(identity);
+  const address = here().replace(/\/$/, "");
+  const [pattern, page] = ROUTES.find(([pattern]) => pattern.test(address)) ?? [];
+  if (!page) throw new Error("There is no page at this address.");
   if (!identity.role) return signInPage(context);
-  for (const [pattern, page] of ROUTES) {
-    const parts = location.pathname.match(pattern)?.slice(1);
-    if (parts) return page(context, ...parts.map((part) => part && decodeURIComponent(part)));
-  }
-  throw new Error("There is no page at this address.");
+  const parts = address.match(pattern).slice(1);
+  return page(context, ...parts.map((part) => part && decodeURIComponent(part)));
 }
 
 function showNavigation({ keys_required: keysRequired, name }) {
   const leave = () => {
     signOut();
+    forgetDrafts();
     reload();
   };
-  const items = [
+  fill(
+    document.querySelector("header nav"),
     link("/", "Models"),
     may("train") && link("/workbench", "Workbench"),
-    element("a", { href: "/docs", target: "_blank" }, "API"),
-    keysRequired &&
-      name &&
-      element("button", { class: "quiet", onclick: leave }, `Sign out ${name}`),
-  ];
-  document.querySelector("header nav").replaceChildren(...items.filter(Boolean));
+    may("admin") && [link("/admin/keys", "Keys"), link("/admin/audit", "Audit")],
+    element("a", { href: `${ROOT}/docs`, target: "_blank" }, "API"),
+    keysRequired && name && button(`Sign out ${name}`, leave, "quiet"),
+  );
 }
 
 onNavigation(show);
-show();
+show({ notice: await finishSignOn() });

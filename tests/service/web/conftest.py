@@ -6,7 +6,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from jssl.datasets import simulate_kidney
-from tests.service.web.visitor import KIDNEY_TRAINING, Visitor
+from tests.service.harness import ok
+from tests.service.web.visitor import DESKTOP, KIDNEY, KIDNEY_TRAINING, Visitor
 
 _QUIET = [
     "--disable-background-networking",
@@ -43,7 +44,7 @@ def admin(server):
 @pytest.fixture
 def visitor(browser, server):
     """A fresh tab. The test fails if it meets a script error, a CSP violation or another host."""
-    with browser.new_context(base_url=server.url) as context:
+    with browser.new_context(base_url=server.url, viewport=DESKTOP) as context:
         context.set_default_timeout(_PATIENCE_MILLISECONDS)
         tab = Visitor(context.new_page(), server)
         yield tab
@@ -52,14 +53,15 @@ def visitor(browser, server):
 
 @pytest.fixture(scope="session")
 def kidney_cohort(admin):
-    table = simulate_kidney(500, random_state=1).frame
+    table = simulate_kidney(500, random_state=1).events_frame
     table.loc[::25, "acr"] = np.nan
     return admin.upload(table)
 
 
 @pytest.fixture(scope="session")
 def kidney(admin, kidney_cohort):
-    """The name of a simulated model with two covariate sets and intervals. Do not change it."""
+    """The name of a small, unvalidated kidney demo, with intervals. Do not change it."""
     name = f"kidney-{uuid.uuid4().hex[:8]}"
-    admin.train(kidney_cohort, model=name, bootstrap=40, **KIDNEY_TRAINING)
+    version = admin.train(kidney_cohort, model=name, bootstrap=40, **KIDNEY_TRAINING)
+    ok(admin.patch(version, json={"presentation": KIDNEY.presentation}))
     return name

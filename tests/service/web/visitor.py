@@ -7,16 +7,23 @@ from playwright.sync_api import expect
 
 from app.cli.demo import DEMOS
 
-_DEMO = next(demo for demo in DEMOS if demo.name == "kidney-demo")
+KIDNEY = next(demo for demo in DEMOS if demo.name == "kidney-demo")
 KIDNEY_TRAINING = {
-    **{name: part for name, part in _DEMO.training.items() if name != "bootstrap"},
+    **{name: part for name, part in KIDNEY.training.items() if name != "bootstrap"},
     "library": [{"type": "nelson_aalen"}, {"type": "cox"}],
     "folds": 2,
+    "validate": False,
     "tags": {"simulated": "true"},
 }
+MARKUP = "<img src=x onerror=alert(1)>"
+DESKTOP, PHONE = {"width": 1200, "height": 800}, {"width": 360, "height": 740}
 
 _REPORT_VIOLATIONS = """addEventListener("securitypolicyviolation",
     (event) => reportFault(`CSP: ${event.violatedDirective} ${event.blockedURI}`))"""
+
+
+_NOTHING_STICKS_OUT = """() => [...document.querySelectorAll("html, table-frame")]
+    .every((frame) => frame.scrollWidth <= frame.clientWidth)"""
 
 
 class Visitor:
@@ -26,21 +33,19 @@ class Visitor:
         page.expose_function("reportFault", lambda fault: self.faults.append(fault))
         page.add_init_script(_REPORT_VIOLATIONS)
         page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("dialog", lambda dialog: (self.faults.append(dialog.message), dialog.dismiss()))
         page.on("request", self._note_request)
-        page.on("dialog", self._answer)
 
     def _note_request(self, request):
         self.addresses.append(request.url)
         if not request.url.removeprefix("blob:").startswith((f"{self._server.url}/", "data:")):
             self.faults.append(f"outside request: {request.url}")
 
-    def _answer(self, dialog):
-        if dialog.type != "confirm":
-            self.faults.append(f"{dialog.type}: {dialog.message}")
-        dialog.accept()
-
     def open(self, path, role="admin"):
         self.page.goto(path)
+        return self.sign_in(role)
+
+    def sign_in(self, role):
         self.page.get_by_label("API key").fill(self._server.keys[role])
         self.page.keyboard.press("Enter")
         expect(self.page.get_by_role("button", name=f"Sign out {role}")).to_be_visible()
@@ -49,6 +54,20 @@ class Visitor:
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
+
+    def confirm(self, name):
+        """Presses a button, and then its namesake in the dialog that asks."""
+        self.press(name)
+        self.page.get_by_role("dialog").get_by_role("button", name=name).click()
+
+    def choose(self, label, option, within=None):
+        control = (within or self.page).get_by_role("combobox", name=label, exact=True)
+        control.select_option(label=option)
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.press(name)
+        return download.value.path().read_bytes()
 
     def follow(self, name):
         self.page.get_by_role("link", name=name, exact=True).click()
@@ -62,15 +81,16 @@ class Visitor:
         )
 
     def check_usable(self):
-        """At phone width: nothing sticks out, and axe finds no serious fault."""
+        """At both widths: nothing sticks out or is cut off, and axe finds no fault."""
         expect(self.page.locator("[aria-busy]")).to_have_count(0)
-        size = self.page.viewport_size
-        self.page.set_viewport_size({"width": 360, "height": 740})
-        self.page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+        for size in (PHONE, DESKTOP):
+            self.page.set_viewport_size(size)
+            self.page.wait_for_function(_NOTHING_STICKS_OUT)
+            assert self.violations() == []
+
+    def violations(self):
         found = Axe().run(self.page).response["violations"]
-        serious = [v for v in found if v["impact"] in ("serious", "critical")]
-        assert [(v["id"], v["nodes"][0]["html"]) for v in serious] == []
-        self.page.set_viewport_size(size)
+        return [(each["impact"], each["id"], each["nodes"][0]["html"]) for each in found]
 
     def printed_pages(self, paper):
         return len(re.findall(rb"/Type /Page\b", self.page.pdf(format=paper)))

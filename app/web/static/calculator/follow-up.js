@@ -1,9 +1,11 @@
 // The researcher's view: how such a patient would be observed in the study.
 import { colour, GREY, NEUTRAL, stackedCurves } from "../common/charts.js";
 import { element } from "../common/dom.js";
-import { duration, heading, risk } from "../common/format.js";
+import { risk } from "../common/format.js";
 import { note } from "../common/parts.js";
-import { curveOf, horizonTable } from "./prognosis.js";
+import { causeLabel, timeLabel } from "../common/wording.js";
+import { curveOf } from "./outcomes.js";
+import { horizonTable } from "./prognosis.js";
 
 export const followUp = {
   name: "Researcher’s view",
@@ -13,19 +15,21 @@ export const followUp = {
 };
 
 function show({ version, predictions: [prediction, censoring], times, horizons, time, warnings }) {
-  const unit = version.time_unit;
+  const label = (each) => timeLabel(version, each);
   const state = (key, name, shade) => ({
     name,
     shade,
     ...curveOf(prediction, (p) => p.states[key]),
   });
   const bands = [
-    ...version.causes.map((cause, k) => state(cause, `${heading(cause)} seen`, colour(k))),
+    ...version.causes.map((cause, k) =>
+      state(cause, `${causeLabel(version, cause)} seen`, colour(k)),
+    ),
     state("censored", "Censored", GREY),
     state("at_risk", "At risk", NEUTRAL),
   ];
   const uncensored = curveOf(censoring, (p) => p.censoring_survival);
-  const summary = `Censoring survival at ${duration(time, unit)} is ${risk(uncensored.values[times.indexOf(time)])}.`;
+  const summary = `Censoring survival at ${label(time)} is ${risk(uncensored.values[times.indexOf(time)])}.`;
   const curves = [...bands, { name: "Censoring survival", ...uncensored }];
   const nodes = [
     element(
@@ -41,12 +45,12 @@ function show({ version, predictions: [prediction, censoring], times, horizons, 
       description:
         "Stacked curves of the chance of being observed in each state. The table gives the numbers.",
       yTitle: "Chance of the state",
-      times,
-      unit,
+      times: times.filter((each) => each <= horizons.at(-1)),
+      label,
       ticks: horizons,
       bands,
     }),
-    horizonTable("States and censoring survival by time", curves, { times, horizons, unit }),
+    horizonTable("States and censoring survival by time", curves, { version, times, horizons }),
   ];
   return { summary, nodes };
 }

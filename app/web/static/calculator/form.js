@@ -2,10 +2,12 @@
 import { element } from "../common/dom.js";
 import { listing } from "../common/format.js";
 import { button } from "../common/forms.js";
-import { covariateField } from "./fields.js";
+import { covariateField, eventFreeField } from "./fields.js";
 
-export function patientForm(schema, title, onChange) {
-  const fields = schema["x-order"].map((name) => covariateField(name, schema.properties[name]));
+export function patientForm(version, title, onChange) {
+  const { schema } = version;
+  const fields = schema["x-order"].map((name) => covariateField(version, name));
+  const eventFree = eventFreeField(version);
   const sets = schema["x-covariate-sets"];
   const required = fields.filter(({ name }) => schema.required.includes(name));
   const optional = fields.filter((field) => !required.includes(field));
@@ -13,7 +15,8 @@ export function patientForm(schema, title, onChange) {
   // A field stays marked until it is changed, so that no example value passes for a patient's.
   let examples = [];
 
-  function write(patient, exampleNames = []) {
+  function write({ patient, start, exampleNames }) {
+    eventFree.write(start);
     const values = new Map(Object.entries(patient));
     for (const field of fields) field.write(values.get(field.name));
     markExamples(fields.filter(({ name }) => exampleNames.includes(name)));
@@ -34,23 +37,31 @@ export function patientForm(schema, title, onChange) {
   function read() {
     const values = new Map();
     const faulty = [];
-    for (const field of fields) {
+    for (const field of [...fields, eventFree]) {
       try {
         const value = field.read();
-        if (value !== undefined) values.set(field.name, value);
+        if (value !== undefined) values.set(field, value);
         field.showFault();
       } catch (error) {
         field.showFault(error.message);
         faulty.push(field.title);
       }
     }
+    const given = new Map(
+      fields.filter((field) => values.has(field)).map((field) => [field.name, values.get(field)]),
+    );
     const obstacle = faulty.length
       ? `Correct ${listing(faulty)} to see the result.`
-      : whatIsLacking(values);
-    const given = fields.filter(({ name }) => values.has(name));
+      : whatIsLacking(given);
     return {
-      patient: Object.fromEntries(values),
-      described: given.map((field) => [field.title, field.describe(values.get(field.name))]),
+      patient: Object.fromEntries(given),
+      start: values.get(eventFree),
+      soFar: values.has(eventFree) && eventFree.describe(),
+      described: [...values].map(([field, value]) => [field.title, field.describe(value)]),
+      describe(name) {
+        const field = fields.find((each) => each.name === name);
+        return field.describe(values.get(field) ?? null);
+      },
       exampleNames: examples.map(({ name }) => name),
       exampleNotice: exampleMark.textContent,
       obstacle,
@@ -65,7 +76,7 @@ export function patientForm(schema, title, onChange) {
   }
 
   const replace = (patient) => () => {
-    write(patient, Object.keys(patient));
+    write({ patient, exampleNames: Object.keys(patient) });
     onChange();
   };
   const oninput = ({ target }) => {
@@ -97,9 +108,10 @@ export function patientForm(schema, title, onChange) {
       required.map((field) => field.node),
     ),
     optional.length > 0 && optionalGroup(optional, sets),
+    element("div", { class: "so-far" }, eventFree.node),
   );
   markExamples([]);
-  return { node, heading, fields, read, write };
+  return { node, heading, read, write };
 }
 
 function optionalGroup(optional, sets) {

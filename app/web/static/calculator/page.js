@@ -1,31 +1,63 @@
 // The risk calculator of one model, by alias or version number.
-import { get, versionPath } from "../common/api.js";
+import { getVersion } from "../common/api.js";
 import { element, fill, link } from "../common/dom.js";
-import { count, duration, listing, plainName } from "../common/format.js";
+import { codeLine, noteList, standing } from "../common/evidence.js";
+import { count } from "../common/format.js";
 import { button, segments } from "../common/forms.js";
 import { path } from "../common/navigation.js";
-import { roundTimes } from "../common/numbers.js";
 import {
   disclosure,
   facts,
   isSimulated,
+  notice,
   pageHeading,
+  printOnly,
   simulatedBanner,
-  warningList,
 } from "../common/parts.js";
+import { allCauses, shownTimes, timeLabel } from "../common/wording.js";
 import { followUp } from "./follow-up.js";
-import { printOnOnePage } from "./printing.js";
+import { nameAndDate, printOnOnePage } from "./printing.js";
 import { prognosis } from "./prognosis.js";
 import { scenario } from "./scenario.js";
 
-export async function calculatorPage({ signal, notice }, model, ref = "latest") {
-  const version = await get(versionPath({ model, version: ref }), signal);
-  const schema = await get(`${versionPath(version)}/schema`, signal);
-  const horizons = roundTimes(version.horizon, version.time_unit);
-  const page = { version, ref, schema, horizons, time: version.horizon, view: prognosis, signal };
+const MOST_FIELDS = 300;
 
+export async function calculatorPage({ signal, notice: moved }, model, ref = "latest") {
+  const version = await getVersion(model, ref, signal);
+  const alias = /^\d+$/.test(ref) ? "" : ` (${ref})`;
+  const head = (...actions) => [
+    pageHeading(
+      `Risk of ${allCauses(version)}`,
+      `${model}, version ${version.version}${alias} · based on ${count(version.flow.used)} patients`,
+      actions,
+    ),
+    nameAndDate(signal),
+    isSimulated(version) && simulatedBanner(),
+    standing(version, { forPatients: true }),
+    moved && element("p", { class: "notice warning", role: "alert" }, moved),
+  ];
+  const fieldCount = version.schema["x-order"].length;
+  if (fieldCount > MOST_FIELDS) {
+    const text = `This model has ${count(fieldCount)} covariates, too many for a form. Score a file, or use the API.`;
+    return [head(), notice("", text), about(version)];
+  }
+  const { compare, nodes } = board(version, ref, signal);
+  printOnOnePage(signal);
+  return [
+    head(
+      compare,
+      button("Print", () => print()),
+    ),
+    nodes,
+    about(version),
+  ];
+}
+
+function board(version, ref, signal) {
+  const horizons = shownTimes(version);
+  const page = { version, ref, horizons, time: horizons.at(-1), view: prognosis, signal };
   const scenarios = [scenario(page, "Patient")];
-  const board = element("div", { class: "scenarios" }, scenarios[0].node);
+  const columns = element("div", { class: "scenarios" }, scenarios[0].node);
   const caution = comparisonCaution();
   const explanation = element("div", { class: "explanation" });
   const compare = button("Compare two scenarios", toggleSecond);
@@ -39,44 +71,29 @@ export async function calculatorPage({ signal, notice }, model, ref = "latest") 
   function toggleSecond() {
     const isAdding = scenarios.length === 1;
     if (isAdding) {
-      const { patient, exampleNames } = scenarios[0].form.read();
       scenarios.push(scenario(page, "Scenario B"));
-      scenarios[1].form.write(patient, exampleNames);
-      board.append(scenarios[1].node);
+      scenarios[1].form.write(scenarios[0].form.read());
+      columns.append(scenarios[1].node);
     } else {
       scenarios.pop().node.remove();
     }
     scenarios[0].form.heading.textContent = isAdding ? "Scenario A" : "Patient";
     compare.textContent = isAdding ? "Remove scenario B" : "Compare two scenarios";
-    board.classList.toggle("pair", isAdding);
+    columns.classList.toggle("pair", isAdding);
     caution.hidden = !isAdding;
     change({});
   }
 
   change({});
-  printOnOnePage(signal);
-  const times = horizons.map((time) => [time, duration(time, version.time_unit)]);
+  const times = horizons.map((time) => [time, timeLabel(version, time)]);
   const views = [prognosis, followUp].map((view) => [view, view.name]);
-  return [
-    pageHeading(
-      `Risk of ${listing(version.causes.map(plainName))}`,
-      `${model}, version ${version.version}${/^\d+$/.test(ref) ? "" : ` (${ref})`} · trained on ${count(version.training.rows)} patients`,
-      compare,
-      button("Print", () => print()),
-    ),
-    isSimulated(version) && simulatedBanner(),
-    notice && element("p", { class: "notice warning", role: "alert" }, notice),
-    element(
-      "div",
-      { class: "row spread screen-only" },
-      segments("Within", times, page.time, (time) => change({ time })),
-      segments("View", views, page.view, (view) => change({ view })),
-    ),
-    caution,
-    board,
-    explanation,
-    about(version),
-  ];
+  const choices = element(
+    "div",
+    { class: "row spread screen-only" },
+    segments("Within", times, page.time, (time) => change({ time })),
+    segments("View", views, page.view, (view) => change({ view })),
+  );
+  return { compare, nodes: [choices, caution, columns, explanation] };
 }
 
 const comparisonCaution = () =>
@@ -88,28 +105,26 @@ const comparisonCaution = () =>
   );
 
 function about(version) {
-  const { description, tags, warnings } = version;
+  const { description, tags } = version;
   const card = path`/models/${version.model}/${version.version}/card`;
-  const cautions = warnings.length
-    ? ` (${warnings.length} training warning${warnings.length > 1 ? "s" : ""})`
-    : "";
   const content = disclosure(
-    `About this model${cautions}`,
+    "About this model",
     facts([
       description && ["Description", description],
       ["Intended use", tags.intended_use || "Not stated."],
       ["Limits", tags.limits || "Not stated."],
     ]),
-    warningList(warnings),
+    codeLine(version.codes),
+    noteList(version.findings),
     element("p", {}, link(card, "Model card: data, selection and validation")),
   );
   content.open = Boolean(tags.intended_use || tags.limits);
-  const printed = facts([
-    tags.intended_use && ["Intended use", tags.intended_use],
-    tags.limits && ["Limits", tags.limits],
-  ]);
-  return [
-    element("div", { class: "panel screen-only" }, content),
-    element("div", { class: "print-only note" }, printed),
-  ];
+  const printed = facts(
+    [
+      tags.intended_use && ["Intended use", tags.intended_use],
+      tags.limits && ["Limits", tags.limits],
+    ],
+    "facts note",
+  );
+  return [element("div", { class: "panel screen-only" }, content), printOnly(printed)];
 }

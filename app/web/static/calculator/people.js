@@ -1,18 +1,17 @@
 // Risks as 100 people: the counts, their words and their picture all come from `outOfHundred`.
 import { svg } from "../common/dom.js";
-import { plainName } from "../common/format.js";
+import { sum } from "../common/numbers.js";
 
 /**
- * Whole people for each cause and then the event-free, 100 in all, each within one of the exact
+ * Whole people for each cause and then the event-free, `all` in all, each within one of the exact
  * share. Causes are rounded to the nearest, unless that leaves too many or too few event-free.
  */
-export function outOfHundred(risks) {
-  const exact = risks.map((risk) => 100 * risk);
+export function outOfHundred(risks, all = 100) {
+  const exact = risks.map((risk) => all * risk);
   const people = exact.map(Math.round);
-  const sum = (values) => values.reduce((a, b) => a + b, 0);
-  const eventFree = Math.max(0, 100 - sum(exact));
+  const eventFree = Math.max(0, all - sum(exact));
   for (;;) {
-    const rest = 100 - sum(people);
+    const rest = all - sum(people);
     const step = Number(rest > Math.ceil(eventFree)) - Number(rest < Math.floor(eventFree));
     if (!step) return [...people, rest];
     const errors = exact.map((value, k) => step * (value - people[k]));
@@ -28,8 +27,7 @@ export function howMany(people) {
 export const have = (people) => (people <= 1 ? "has" : "have");
 
 /** What these people do: "die", "have kidney failure". `order` may add " first". */
-export function whatHappens(cause, people, order = "") {
-  const name = plainName(cause);
+export function whatHappens(name, people, order = "") {
   const die = (people <= 1 ? "dies" : "die") + order;
   if (/^(death|dead|died)$/i.test(name)) return die;
   if (/\b(death|dead|died)\b/i.test(name)) return `${die} (${name})`;

@@ -1,7 +1,24 @@
-// Shrinks the print if many covariates or warnings would take it past one page.
+// The printout's own parts, and shrinking it if it would go past one page.
+import { element } from "../common/dom.js";
+import { day } from "../common/format.js";
 
 // Inside the margins: the width of A4, and a little under the height of Letter.
 const PAPER = { width: 700, height: 940 };
+
+/** The name is written by hand, so that it never enters the browser. */
+export function nameAndDate(signal) {
+  const date = element("span", {}, `Date: ${day(Date.now())}`);
+  addEventListener("beforeprint", () => (date.textContent = `Date: ${day(Date.now())}`), {
+    signal,
+  });
+  return element(
+    "p",
+    { class: "print-only name-and-date" },
+    "Name:",
+    element("span", { class: "blank" }),
+    date,
+  );
+}
 
 export function printOnOnePage(signal) {
   const main = document.querySelector("main");

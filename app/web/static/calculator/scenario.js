@@ -1,57 +1,96 @@
 // A form and its result. Any change empties the result at once, and only the newest reply fills it.
 import { get, post, versionPath } from "../common/api.js";
-import { element } from "../common/dom.js";
+import { copyButton } from "../common/clipboard.js";
+import { element, strong } from "../common/dom.js";
+import { concernsOf } from "../common/evidence.js";
+import { day } from "../common/format.js";
+import { button } from "../common/forms.js";
 import { reload } from "../common/navigation.js";
-import { facts, latestOnly, pause, warningList } from "../common/parts.js";
+import { inOrder } from "../common/numbers.js";
+import { empty, facts, latestOnly, pause, printOnly, warningList } from "../common/parts.js";
+import { shownCause, timeLabel, withLabels } from "../common/wording.js";
 import { patientForm } from "./form.js";
+import { prognosis } from "./prognosis.js";
+import { whyThisRisk } from "./why.js";
 
 const TYPING_MILLISECONDS = 150;
 const CURVE_STEPS = 60;
 
-/** `page` holds what scenarios share: {version, ref, schema, horizons, time, view, signal}. */
+/** `page` holds what scenarios share: {version, ref, horizons, time, view, signal}. */
 export function scenario(page, title) {
-  const form = patientForm(page.schema, title, update);
-  const result = latestOnly(element("div", { class: "stack" }), page.signal);
+  const { version } = page;
+  const form = patientForm(version, title, update);
+  const result = latestOnly(page.signal);
+  const why = whyThisRisk(page);
   const announcement = element("p", { class: "visually-hidden", role: "status" });
+  const panel = element("section", { class: "panel result" }, result.node, announcement);
+  // On a phone the result is below the form, so its headline stays in sight until it is reached.
+  const peek = button("", () => panel.scrollIntoView({ behavior: "smooth" }), "peek");
+  form.node.append(peek);
 
   function update() {
     const input = form.read();
-    announcement.textContent = input.obstacle ?? "";
-    if (input.obstacle) return result.clear(element("p", { class: "empty" }, input.obstacle));
+    const isTooEarly = input.start >= page.time;
+    const obstacle =
+      input.obstacle ??
+      (isTooEarly ? `Choose a time later than ${input.soFar} to see the result.` : null);
+    announcement.textContent = obstacle ?? "";
+    peek.textContent = "";
+    if (obstacle) return result.clear(empty(obstacle));
     result.show((signal) => answer(input, signal));
   }
 
   async function answer(input, signal) {
     await pause(TYPING_MILLISECONDS);
-    const { view, time, horizons, version } = page;
-    const times = curveTimes(horizons);
-    const ask = (output) => predict(page, output, { patients: [input.patient], times }, signal);
-    const replies = await Promise.all(view.outputs.map(ask));
+    const { view, time } = page;
+    const { patient, start, soFar } = input;
+    const horizons = page.horizons.filter((each) => each > (start ?? 0));
+    const times = curveTimes(version, horizons, start);
+    const body = { patients: [patient], times, event_free_at: start };
+    const replies = await Promise.all(
+      view.outputs.map((output) => predict(page, output, body, signal)),
+    );
     const predictions = replies.map((reply) => reply.predictions[0]);
-    const [prediction] = predictions;
-    const warnings = warningList(prediction.warnings.map((text) => withTitles(text, form.fields)));
-    const { summary, nodes } = view.show({ version, predictions, times, horizons, time, warnings });
-    if (!signal.aborted) announcement.textContent = [summary, warnings.textContent].join(" ");
+    const cautions = predictions[0].warnings.map((text) => withLabels(version, text));
+    const warnings = warningList(cautions);
+    const { summary, details, nodes } = view.show({
+      version,
+      predictions,
+      times,
+      horizons,
+      time,
+      soFar,
+      warnings,
+    });
+    if (signal.aborted) return;
+    announcement.textContent = [summary, ...cautions].join(" ");
+    peek.textContent = summary + (cautions.length ? " See the warning below." : "");
+    const lines = [summary, `At ${timeLabel(version, time)}:`, ...(details ?? []), ...cautions];
     return [
-      element(
-        "div",
-        { class: "print-only" },
+      printOnly(
         element("h2", {}, form.heading.textContent),
         facts(input.described, "values"),
-        element("strong", {}, input.exampleNotice),
+        strong(input.exampleNotice),
       ),
       nodes,
-      source(replies[0], prediction),
+      view === prognosis && [
+        why(input),
+        copyButton("Copy summary", forNotes(version, input, lines, replies[0])),
+      ],
+      source(replies[0], predictions[0]),
     ];
   }
 
-  const panel = element("section", { class: "panel result" }, result.node, announcement);
   return { node: element("div", { class: "scenario" }, form.node, panel), form, update };
 }
 
-function curveTimes(horizons) {
-  const grid = Array.from({ length: CURVE_STEPS }, (_, k) => (horizons.at(-1) * k) / CURVE_STEPS);
-  return [...new Set([...grid, ...horizons])].sort((a, b) => a - b);
+function curveTimes(version, horizons, start = 0) {
+  const step = (horizons.at(-1) - start) / CURVE_STEPS;
+  const grid = Array.from({ length: CURVE_STEPS }, (_, k) => start + k * step);
+  const thresholds = start
+    ? []
+    : version.causes.flatMap((cause) => shownCause(version, cause).thresholds ?? []);
+  return inOrder([...grid, ...horizons, ...thresholds.map(({ time }) => time)]);
 }
 
 /** Asks by alias. If that has moved, the form may have the wrong units, so the page starts over. */
@@ -70,16 +109,24 @@ async function predict({ version, ref }, output, body, signal) {
   return requireSameVersion(reply);
 }
 
-/** The service quotes column names, and the form shows labels. */
-function withTitles(text, fields) {
-  const titles = new Map(fields.map(({ name, title }) => [name, title]));
-  return text.replace(/'([^']*)'/g, (quoted, name) => titles.get(name) ?? quoted);
-}
+/** It must stand alone in a record, so it carries the version and all that is known against it. */
+const forNotes = (version, input, lines, reply) =>
+  [
+    `Risk estimate, ${day(Date.now())} (${version.model}, version ${version.version})`,
+    reply.notice,
+    input.exampleNotice,
+    input.described.map((pair) => pair.join(": ")).join("; "),
+    ...lines,
+    `Model: ${version.validation.summary}`,
+    ...concernsOf(version).map(({ message }) => `Serious: ${message}`),
+  ]
+    .filter(Boolean)
+    .join("\n");
 
 const source = (reply, prediction) =>
   element(
     "p",
-    { class: "note source" },
+    { class: "note source screen-only" },
     `Model ${reply.model}, version ${reply.version}, covariate set “${prediction.covariate_set}”. `,
     reply.notice,
   );

@@ -1,5 +1,5 @@
 // The only module that talks to the service.
-import { path } from "./navigation.js";
+import { path, ROOT, withoutRoot, withQuery } from "./navigation.js";
 
 // In memory alone: browsers write even session storage to disk.
 let key = null;
@@ -22,11 +22,15 @@ async function send(method, address, body, signal) {
     headers["Content-Type"] = "application/json";
     body = JSON.stringify(body);
   }
-  const reply = await fetch(address, { method, headers, body, signal, cache: "no-store" }).catch(
-    () => {
-      throw new Error("The service cannot be reached. Check the connection and try again.");
-    },
-  );
+  const reply = await fetch(ROOT + address, {
+    method,
+    headers,
+    body,
+    signal,
+    cache: "no-store",
+  }).catch(() => {
+    throw new Error("The service cannot be reached. Check the connection and try again.");
+  });
   if (!reply.ok) throw new ApiError(reply.status, await reply.json().catch(() => ({})));
   return reply;
 }
@@ -41,9 +45,9 @@ export const post = (address, body, signal) => request("POST", address, body, si
 
 /** The first page of a list, with the items of every page. */
 export async function getAll(address, signal, query = {}) {
-  const first = await get(`${address}?${new URLSearchParams({ limit: 1000, ...query })}`, signal);
+  const first = await get(withQuery(address, { limit: 1000, ...query }), signal);
   for (let page = first; page.next;) {
-    page = await get(page.next, signal);
+    page = await get(withoutRoot(page.next), signal);
     first.items.push(...page.items);
   }
   return first;
@@ -57,3 +61,9 @@ export async function download(address, filename) {
 }
 
 export const versionPath = ({ model, version }) => path`/v1/models/${model}/versions/${version}`;
+
+/** A version, with its patient's JSON Schema as `schema`. */
+export async function getVersion(model, ref, signal) {
+  const version = await get(versionPath({ model, version: ref }), signal);
+  return { ...version, schema: await get(`${versionPath(version)}/schema`, signal) };
+}

@@ -1,6 +1,6 @@
 // Charts, drawn by Chart.js. Each has a text alternative, and its page gives the numbers in a table.
 import { element } from "./dom.js";
-import { number, percent } from "./format.js";
+import { calendarUnit, number, percent } from "./format.js";
 
 // Okabe and Ito's palette, which stays distinct with every common kind of colour blindness.
 const PALETTE = [
@@ -77,8 +77,25 @@ export const percentAxis = (text, options = {}) =>
     ...options,
   });
 
-/** Curves of probabilities over time, as bands on top of each other. A band is {name, shade, values}. */
-export function stackedCurves({ title, description, times, unit, bands, ticks, yTitle }) {
+/** Ticks that all read "N years" share their unit in the axis's title. */
+function timeAxis(ticks, label, range) {
+  const parts = ticks.map((time) => label(time).match(/^([\d.]+) (.+?)s?$/));
+  const unit = parts.every((each) => each && each[2] === parts[0][2]) && parts[0]?.[2];
+  const text = (time) => (unit ? parts[ticks.indexOf(time)][1] : label(time));
+  return axis(calendarUnit(unit || "") ? `Time (${unit}s)` : "Time", {
+    ...range,
+    grid: { display: false },
+    afterBuildTicks: (scale) =>
+      (scale.ticks = [...(range.min ? [] : [0]), ...ticks].map((value) => ({ value }))),
+    ticks: { callback: (time) => (time ? text(time) : "0"), maxRotation: 0, autoSkipPadding: 8 },
+  });
+}
+
+/**
+ * Curves of probabilities over time, as bands on top of each other. A band is {name, shade, values},
+ * and `label` words a time.
+ */
+export function stackedCurves({ title, description, times, label, bands, ticks, yTitle }) {
   const datasets = bands.map(({ name, shade, values }, k) => ({
     label: name,
     data: times.map((x, i) => ({ x, y: values[i] })),
@@ -88,13 +105,7 @@ export function stackedCurves({ title, description, times, unit, bands, ticks, y
     pointRadius: 0,
     fill: k ? "-1" : "origin",
   }));
-  const x = axis(unit ? `Time (${unit})` : "Time", {
-    min: 0,
-    max: times.at(-1),
-    grid: { display: false },
-  });
-  x.afterBuildTicks = (scale) => (scale.ticks = [0, ...ticks].map((value) => ({ value })));
-  x.ticks = { callback: number, maxRotation: 0, autoSkipPadding: 8 };
+  const x = timeAxis(ticks, label, { min: times[0], max: times.at(-1) });
   const callbacks = { label: ({ dataset, raw }) => `${dataset.label}: ${percent(raw.y)}` };
   const options = {
     interaction: { mode: "index", intersect: false },
@@ -104,3 +115,20 @@ export function stackedCurves({ title, description, times, unit, bands, ticks, y
   const keys = bands.map(({ shade, name }) => [shade, name]);
   return chart({ title, description, keys, config: { type: "line", data: { datasets }, options } });
 }
+
+export const line = (data, shade, options = {}) => ({
+  data,
+  borderColor: shade,
+  borderWidth: 2,
+  pointRadius: 0,
+  showLine: true,
+  ...options,
+});
+
+export const dots = (data, shade = colour(0)) => ({
+  data,
+  backgroundColor: shade,
+  borderColor: shade,
+  pointRadius: 4,
+  clip: false,
+});

@@ -1,4 +1,5 @@
 // Builds elements. Strings only ever become text nodes, so users' text cannot become markup.
+import { ROOT } from "./navigation.js";
 
 /** `on...` attributes are listeners. Children may be nested; null, undefined and false are skipped. */
 export function element(tag, attributes, ...children) {
@@ -15,7 +16,12 @@ export function fill(node, ...children) {
   return node;
 }
 
-export const link = (href, text, className) => element("a", { href, class: className }, text);
+export const link = (address, text, className) =>
+  element("a", { href: ROOT + address, class: className }, text);
+export const stack = (...children) => element("div", { class: "stack" }, children);
+export const row = (...children) => element("div", { class: "row" }, children);
+export const strong = (...text) => element("strong", {}, text);
+export const small = (...text) => element("small", {}, text);
 
 let lastId = 0;
 export const newId = () => `id-${++lastId}`;

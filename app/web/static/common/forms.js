@@ -1,5 +1,5 @@
 // Labelled controls, and forms that report their own refusals.
-import { element, fill, newId } from "./dom.js";
+import { element, fill, newId, row, stack } from "./dom.js";
 import { problem } from "./parts.js";
 
 export function field(label, control, hint) {
@@ -15,9 +15,33 @@ export function field(label, control, hint) {
   );
 }
 
+export const fields = (...children) => element("div", { class: "fields" }, children);
+
+export const group = (legend, ...children) =>
+  element("fieldset", { class: "choices" }, element("legend", {}, legend), children);
+
+/** Shows `holder[key]` in the control, and keeps it there as the user changes it. */
+export function bind(holder, key, control = textInput()) {
+  const property = control.type === "checkbox" ? "checked" : "value";
+  control[property] = holder[key] ?? control[property];
+  if (control.selectedIndex === -1) control.selectedIndex = 0;
+  const keep = () => (holder[key] = control[property]);
+  control.addEventListener("input", keep);
+  keep();
+  return control;
+}
+
+/** Tells the enclosing form of a change that no control reports by itself. */
+export const announceChange = (node) => node.dispatchEvent(new Event("input", { bubbles: true }));
+
 /** Browsers neither remember nor spell-check what is typed here. */
 export const textInput = (attributes = {}) =>
   element("input", { type: "text", autocomplete: "off", spellcheck: "false", ...attributes });
+
+export const numberInput = (attributes = {}) => textInput({ inputmode: "decimal", ...attributes });
+
+export const textArea = (attributes = {}) =>
+  element("textarea", { rows: 3, autocomplete: "off", spellcheck: "false", ...attributes });
 
 export const nameInput = (attributes = {}) =>
   textInput({
@@ -26,6 +50,9 @@ export const nameInput = (attributes = {}) =>
     title: "Letters, digits, dots, dashes and underscores",
     ...attributes,
   });
+
+export const CHOOSE = ["", "Choose…"];
+export const NONE = ["", "None"];
 
 /** An option is a value, or a [value, text] pair. */
 export function select(options, attributes = {}, chosen = undefined) {
@@ -40,6 +67,54 @@ export const checkbox = (attributes = {}) =>
   element("input", { type: "checkbox", autocomplete: "off", ...attributes });
 
 export const beside = (box, label) => element("label", { class: "check" }, box, label);
+
+/** A checkbox for each [value, text] pair. The array `chosen` holds the values that are ticked. */
+export function checkList(legend, options, chosen) {
+  const boxes = options.map(([value]) =>
+    checkbox({ checked: chosen.includes(value), oninput: keep }),
+  );
+  function keep() {
+    chosen.splice(
+      0,
+      Infinity,
+      ...options.filter((_, k) => boxes[k].checked).map(([value]) => value),
+    );
+  }
+  keep();
+  return group(
+    legend,
+    options.map(([, text], k) => beside(boxes[k], text)),
+  );
+}
+
+/** Edits the array `items`, with the controls that `draw` gives for each. `noun` names one. */
+export function repeated(noun, items, draw, blank = () => ({})) {
+  const list = stack();
+  const add = button(`Add ${noun}`, () => change(() => items.push(blank())), "small");
+  const entry = (item, k) =>
+    element(
+      "div",
+      { class: "entry", role: "group", "aria-label": `${noun} ${k + 1}` },
+      draw(item),
+      button("Remove", () => change(() => items.splice(k, 1)), "small"),
+    );
+
+  function change(edit) {
+    edit();
+    fill(list, items.map(entry));
+    add.focus();
+    announceChange(list);
+  }
+
+  return stack(fill(list, items.map(entry)), row(add));
+}
+
+/** A part of a form that is drawn again whenever one of the controls changes. */
+export function following(controls, draw) {
+  const node = stack(draw());
+  for (const control of controls) control.addEventListener("input", () => fill(node, draw()));
+  return node;
+}
 
 export const button = (text, onclick, className) =>
   element("button", { type: "button", class: className, onclick }, text);

@@ -1,28 +1,57 @@
-// Tables. A column is {title, cell: (row) => content, numeric?}.
-// In a sortable table it also has key: (row) => what to sort by, and may have newestFirst.
+// Tables. A column is {title, cell: (row) => content, numeric?}; false ones are skipped.
+// In a paged table it may have key: (row) => what to sort by, and newestFirst.
 import { element, fill } from "./dom.js";
-import { count } from "./format.js";
 import { button } from "./forms.js";
+import { paged } from "./paging.js";
+
+/** Stacks each row's cells if the table is too wide, since an edge could cut 418 to 41. */
+class TableFrame extends HTMLElement {
+  #observer = new ResizeObserver(() => requestAnimationFrame(() => this.#resized()));
+  #width;
+
+  connectedCallback() {
+    this.#observer.observe(this);
+  }
+
+  disconnectedCallback() {
+    this.#observer.disconnect();
+  }
+
+  #resized() {
+    if (this.clientWidth !== this.#width) this.fit();
+  }
+
+  fit() {
+    if (!this.isConnected) return;
+    this.classList.remove("stacked");
+    this.classList.toggle("stacked", this.scrollWidth > this.clientWidth);
+    this.#width = this.clientWidth;
+  }
+}
+customElements.define("table-frame", TableFrame);
+
+/** A cell of long text, which may break anywhere but not into a narrow strip. */
+export const breakable = (...content) => element("div", { class: "breakable" }, content);
 
 const alignment = (column) => (column.numeric ? "numeric" : null);
 
-export function table(caption, columns, rows) {
+export function table(caption, allColumns, rows) {
+  const columns = allColumns.filter(Boolean);
   const headers = columns.map((column) => header(column, column.title));
   return frame(caption, headers, element("tbody", {}, bodyRows(columns, rows)));
 }
 
-/** Sorts all the rows by any column, and shows `shown` of them until asked for more. */
-export function sortableTable(caption, columns, rows, shown = 10) {
+/** For any number of rows. The options are those of `paged`. */
+export function pagedTable(caption, allColumns, rows, options) {
+  const columns = allColumns.filter(Boolean);
   const sorted = [...rows];
   const body = element("tbody", {});
-  const status = element("span", { class: "note", role: "status" });
-  const more = button("Show more", () => draw(shown * 5), "small");
   const headers = columns.map((column, k) =>
-    header(
-      column,
-      button(column.title, () => sortBy(k), "sort"),
-    ),
+    header(column, column.key ? button(column.title, () => sortBy(k), "sort") : column.title),
   );
+  const node = frame(caption, headers, body);
+  const draw = (visible) => fill(body, bodyRows(columns, visible)).closest("table-frame").fit?.();
+  const pages = paged(caption, sorted, draw, options);
 
   function sortBy(k) {
     const { key, newestFirst } = columns[k];
@@ -30,18 +59,12 @@ export function sortableTable(caption, columns, rows, shown = 10) {
     sorted.sort((a, b) => sign * (key(a) < key(b) ? -1 : Number(key(a) > key(b))));
     for (const cell of headers) cell.ariaSort = null;
     headers[k].ariaSort = sign > 0 ? "ascending" : "descending";
-    draw(shown);
+    pages.redraw();
   }
 
-  function draw(wanted) {
-    shown = Math.min(wanted, rows.length);
-    fill(body, bodyRows(columns, sorted.slice(0, shown)));
-    fill(status, `Rows shown: ${count(shown)} of ${count(rows.length)}`);
-    more.hidden = shown === rows.length;
-  }
-
-  sortBy(0);
-  return [frame(caption, headers, body), element("p", { class: "row" }, status, more)];
+  if (columns[0].key) sortBy(0);
+  node.append(pages.controls);
+  return node;
 }
 
 const header = (column, content) =>
@@ -49,7 +72,11 @@ const header = (column, content) =>
 
 function bodyRows(columns, rows) {
   const cell = (row, column, k) =>
-    element(k ? "td" : "th", { scope: !k && "row", class: alignment(column) }, column.cell(row));
+    element(
+      k ? "td" : "th",
+      { scope: !k && "row", class: alignment(column), "data-title": column.title },
+      column.cell(row),
+    );
   return rows.map((row) =>
     element(
       "tr",
@@ -60,17 +87,8 @@ function bodyRows(columns, rows) {
 }
 
 function frame(caption, headers, body) {
-  const grid = element(
-    "table",
-    { "aria-label": caption },
-    element("thead", {}, element("tr", {}, headers)),
-    body,
-  );
-  // Focusable, so that the keyboard can scroll a table that is wider than the screen.
-  const scroller = element(
-    "div",
-    { class: "scroller", tabindex: 0, role: "group", "aria-label": caption },
-    grid,
-  );
-  return element("div", { class: "table" }, element("p", { class: "caption" }, caption), scroller);
+  const head = element("thead", {}, element("tr", {}, headers));
+  const grid = element("table", { "aria-label": caption }, head, body);
+  const title = element("p", { class: "caption" }, caption);
+  return element("div", { class: "table" }, title, element("table-frame", {}, grid));
 }

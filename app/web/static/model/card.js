@@ -1,94 +1,85 @@
 // The printable model card: the TRIPOD+AI items that the service knows, and those only people can state.
-import { allowedRange } from "../calculator/fields.js";
-import { get, versionPath } from "../common/api.js";
-import { element, link } from "../common/dom.js";
-import {
-  count,
-  duration,
-  heading,
-  listing,
-  moment,
-  number,
-  percent,
-  plainName,
-} from "../common/format.js";
+import { getVersion } from "../common/api.js";
+import { element, small } from "../common/dom.js";
+import { findingLists, noteList, patientFlow, standing, withWarnings } from "../common/evidence.js";
+import { count, moment, number, percent, someOf } from "../common/format.js";
 import { button } from "../common/forms.js";
-import { path } from "../common/navigation.js";
-import {
-  facts,
-  isSimulated,
-  note,
-  pageHeading,
-  panel,
-  simulatedBanner,
-  warningList,
-} from "../common/parts.js";
-import { table } from "../common/tables.js";
+import { facts, note, panel } from "../common/parts.js";
+import { allowedRange, levelsOf, trainingRange } from "../common/schema.js";
+import { pagedTable } from "../common/tables.js";
+import { allCauses, causeLabel, causeWords, levelLabel, timeLabel } from "../common/wording.js";
+import { columnsOf } from "../workbench/study.js";
+import { versionFrame } from "./frame.js";
 import {
   methodNote,
   performanceTable,
   reportOf,
   titleOf,
   validationsOf,
-  whyNoValidation,
+  withoutReports,
 } from "./metrics.js";
 import { calibrationPlot } from "./plots.js";
 import { chosenLearners } from "./selection.js";
 import { statements } from "./statements.js";
 
 export async function cardPage({ signal }, model, ref) {
-  const version = await get(versionPath({ model, version: ref }), signal);
-  const [schema, validations] = await Promise.all([
-    get(`${versionPath(version)}/schema`, signal),
-    validationsOf(version, signal),
-  ]);
+  const version = await getVersion(model, ref, signal);
+  const validations = await validationsOf(version, signal);
+  const part = async (each) => validationPart(version, each, await reportOf(each, signal));
   const performance = validations?.length
-    ? await Promise.all(
-        validations.map(async (each) =>
-          validationPart(version, each, await reportOf(each, signal)),
-        ),
-      )
-    : whyNoValidation(validations);
-  return element(
-    "article",
-    { class: "model-card stack" },
-    pageHeading(
-      `Model card: ${model}, version ${version.version}`,
-      `Made ${moment(version.created_at)} by ${version.created_by}. Arranged by the topics of TRIPOD+AI.`,
-      link(path`/models/${model}/${version.version}`, "Model", "button"),
+    ? await Promise.all(validations.map(part))
+    : withoutReports(version);
+  return [
+    versionFrame(
+      version,
+      "/card",
       button("Print", () => print()),
     ),
-    isSimulated(version) && simulatedBanner(),
-    panel("Use and limits", statements(version)),
-    panel("Data and outcome", dataAndOutcome(version)),
-    panel("Predictors and missing data", predictors(version, schema)),
-    panel("Model selection", selection(version), warningList(version.warnings)),
-    panel("Performance", performance),
-    panel("Reproducibility", reproducibility(version)),
-  );
-}
-
-function dataAndOutcome({ training, causes, horizon, time_unit: unit, provenance }) {
-  const share = (name) =>
-    `${count(training.events[name])} (${percent(training.events[name] / training.rows)})`;
-  const outcome = provenance?.request.outcome;
-  const time = outcome?.time ? `“${outcome.time}”` : `“${outcome?.entry}” to “${outcome?.exit}”`;
-  const competing = causes.length > 1 ? ", each before the others," : "";
-  return [
-    facts([
-      [
-        "Outcome",
-        `Risk of ${listing(causes.map(plainName))}${competing} up to ${duration(horizon, unit)}`,
-      ],
-      outcome && ["Columns", `Time ${time}, status “${outcome.status}”`],
-      ["Patients", count(training.rows)],
-      ...[...causes, "censored"].map((name) => [heading(name), share(name)]),
-    ]),
-    note("Counts are over all of follow-up, which may go past the horizon."),
+    element(
+      "article",
+      { class: "model-card stack" },
+      note(
+        `Model card, arranged by the topics of TRIPOD+AI. Made ${moment(version.created_at)} by ${version.created_by}.`,
+      ),
+      standing(version),
+      panel("Use and limits", statements(version)),
+      panel("Data and outcome", dataAndOutcome(version)),
+      panel("Predictors and missing data", predictors(version)),
+      panel("Model selection", selection(version), noteList(version.findings, true)),
+      panel("Performance", performance),
+      panel("Reproducibility", reproducibility(version)),
+    ),
   ];
 }
 
-function predictors({ covariate_sets: sets, training }, schema) {
+const withShare = (part, all) =>
+  part === null ? count(part) : `${count(part)} (${percent(part / all)})`;
+
+function dataAndOutcome(version) {
+  const { training, causes, horizon, terminal, outcome, flow } = version;
+  const { groups, weights } = training.options ?? {};
+  const competing = causes.length > 1 ? ", each before the others," : "";
+  return [
+    facts([
+      ["Outcome", `Risk of ${allCauses(version)}${competing} up to ${timeLabel(version, horizon)}`],
+      terminal && ["Also followed after the others", causeLabel(version, terminal)],
+      outcome && ["Columns", [...new Set(columnsOf(outcome))].join(", ")],
+      outcome?.delayed_entry && ["Delayed entry", outcome.delayed_entry],
+      groups && ["Groups", groups],
+      weights && ["Sampling weights", weights],
+      ["Patients", count(flow.used)],
+      ...[...causes, "censored"].map((name) => [
+        causeLabel(version, name),
+        withShare(training.events[name], flow.used),
+      ]),
+    ]),
+    note("Counts are over all of follow-up, which may go past the horizon."),
+    patientFlow(flow),
+  ];
+}
+
+function predictors(version) {
+  const { covariate_sets: sets, flow, schema } = version;
   const names = schema["x-order"];
   if (!names.length) return element("p", {}, "The model has no predictors.");
   const imputations = new Map(sets.flatMap((set) => Object.entries(set.imputation)));
@@ -96,36 +87,34 @@ function predictors({ covariate_sets: sets, training }, schema) {
     sets.filter(({ covariates }) => covariates.includes(name)).map((set) => set.name);
 
   function gaps(name) {
-    const { missing, rule, value } = imputations.get(name) ?? {};
-    if (!missing) return "0";
-    const filling = `filled with the ${rule}, ${typeof value === "number" ? number(value) : value}`;
-    return [
-      `${count(missing)} (${percent(missing / training.rows)})`,
-      element("small", {}, filling),
-    ];
+    const { missing = 0, rule, value } = imputations.get(name) ?? {};
+    if (missing === 0) return "0";
+    const filling = value === null ? "" : `, ${typeof value === "number" ? number(value) : value}`;
+    return [withShare(missing, flow.used), small(`filled with the ${rule}${filling}`)];
   }
 
   const columns = [
     { title: "Predictor", cell: (name) => predictorName(name, schema.properties[name]) },
-    { title: "Values in training", cell: (name) => predictorValues(schema.properties[name]) },
+    { title: "Values in training", cell: (name) => predictorValues(version, name) },
     sets.length > 1 && { title: "Covariate sets", cell: (name) => setsWith(name).join(", ") },
     { title: "Missing", numeric: true, cell: gaps },
   ];
   return [
-    table("Predictors", columns.filter(Boolean), names),
-    note("No patient was dropped. Gaps are filled by single imputation, learned inside each fold."),
+    pagedTable("Predictors", columns, names, { shown: 100, textOf: String }),
+    note("Gaps are filled by single imputation, learned inside each fold."),
   ];
 }
 
-const predictorName = (name, { title }) => [title, title !== name && element("small", {}, name)];
+const predictorName = (name, { title }) => [title, title !== name && small(name)];
 
-function predictorValues(property) {
-  const range = property["x-training-range"];
-  if (!range) return property.enum?.filter((level) => level !== null).join(", ") ?? "no, yes";
+function predictorValues(version, name) {
+  const property = version.schema.properties[name];
+  const levels = levelsOf(property);
+  if (levels) return someOf(levels.map((level) => levelLabel(version, name, level)));
   const allowed = allowedRange(property);
   return [
-    `${range.map(number).join(" to ")} ${property["x-unit"] ?? ""}`,
-    allowed && element("small", {}, `allowed: ${allowed}`),
+    `${trainingRange(property) ?? "withheld"} ${property["x-unit"] ?? ""}`,
+    allowed && small(`allowed: ${allowed}`),
   ];
 }
 
@@ -169,11 +158,15 @@ function validationPart(version, validation, report) {
   const plots = report.performance
     .filter((each) => each.time === time)
     .map((each) =>
-      calibrationPlot(each, `${plainName(each.cause)} within ${duration(time, report.time_unit)}`),
+      calibrationPlot(
+        each,
+        `${causeWords(version, each.cause)} within ${timeLabel(version, time)}`,
+      ),
     );
   return [
-    performanceTable(titleOf(validation), report),
-    warningList(report.warnings),
+    element("h3", {}, titleOf(validation)),
+    performanceTable("Discrimination and calibration", version, report.performance),
+    findingLists(withWarnings(report), true),
     methodNote(version, report),
     element("div", { class: "halves" }, plots),
   ];

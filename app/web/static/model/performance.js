@@ -1,16 +1,29 @@
 // A version's stored validations, one at a time.
-import { element, fill } from "../common/dom.js";
-import { count, duration, heading, plainName } from "../common/format.js";
+import { request, versionPath } from "../common/api.js";
+import { dangerButton } from "../common/dialog.js";
+import { element, fill, row, stack } from "../common/dom.js";
+import { findingLists, withWarnings } from "../common/evidence.js";
+import { count, heading } from "../common/format.js";
 import { field, segments, select } from "../common/forms.js";
-import { latestOnly, note, warningList } from "../common/parts.js";
-import { table } from "../common/tables.js";
+import { reload } from "../common/navigation.js";
+import { disclosure, latestOnly, note } from "../common/parts.js";
+import { may } from "../common/session.js";
+import { pagedTable, table } from "../common/tables.js";
+import {
+  causeLabel,
+  causeWords,
+  covariateLabel,
+  levelLabel,
+  timeLabel,
+} from "../common/wording.js";
+import { taskLink } from "./frame.js";
 import * as metrics from "./metrics.js";
 import { calibrationPlot, decisionCurve, importancePlot } from "./plots.js";
 
-export async function performanceSection(version, signal) {
-  const validations = await metrics.validationsOf(version, signal);
-  if (!validations?.length) return metrics.whyNoValidation(validations);
-  const content = latestOnly(element("div", { class: "stack" }), signal);
+export function performanceSection(version, validations, signal) {
+  const validate = may("train") && row(taskLink("Validate or compare", "validate", version));
+  if (!validations?.length) return [metrics.withoutReports(version), validate];
+  const content = latestOnly(signal);
   const choose = (validation) =>
     content.show(async (loading) =>
       reportView(version, validation, await metrics.reportOf(validation, loading)),
@@ -18,21 +31,28 @@ export async function performanceSection(version, signal) {
   const oninput = () => choose(validations[picker.selectedIndex]);
   const picker = select(validations.map(metrics.titleOf), { oninput });
   choose(validations[0]);
-  return [validations.length > 1 && field("Validation", picker), content.node];
+  return [validations.length > 1 && field("Validation", picker), content.node, validate];
 }
 
 function reportView(version, validation, report) {
   const focus = { cause: report.causes[0], time: Math.max(...report.times) };
-  const detail = element("div", { class: "stack" });
-  const change = (choice) => fill(detail, detailView(report, Object.assign(focus, choice)));
+  const detail = stack();
+  const change = (choice) =>
+    fill(detail, detailView(version, report, Object.assign(focus, choice)));
   change({});
-  const causes = report.causes.map((cause) => [cause, heading(cause)]);
-  const times = report.times.map((time) => [time, duration(time, report.time_unit)]);
+  const causes = report.causes.map((cause) => [cause, causeLabel(version, cause)]);
+  const times = report.times.map((time) => [time, timeLabel(version, time)]);
+  // With one validation, the top of the page leaves no doubt where its concerns came from.
+  const { validations, concerns } = version.validation;
+  const isAbove = ({ message }) =>
+    validations === 1 && concerns.some((each) => each.message === message);
+  const erase = () =>
+    request("DELETE", `${versionPath(version)}/validations/${validation.id}`).then(() => reload());
   return [
-    warningList(report.warnings),
-    metrics.performanceTable(metrics.titleOf(validation), report),
+    metrics.performanceTable(metrics.titleOf(validation), version, report.performance),
+    findingLists(withWarnings(report).filter((each) => !isAbove(each))),
     metrics.methodNote(version, report),
-    report.comparison && comparison(report, validation),
+    report.comparison && comparison(version, report.comparison, validation.request.compare_with),
     element(
       "div",
       { class: "row spread" },
@@ -40,14 +60,23 @@ function reportView(version, validation, report) {
       segments("Time", times, focus.time, (time) => change({ time })),
     ),
     detail,
+    may("admin") &&
+      dangerButton(
+        "Delete this validation",
+        "Its figures and findings no longer count for this version. The audit keeps a record.",
+        erase,
+        "small",
+      ),
   ];
 }
 
-function detailView(report, { cause, time }) {
+function detailView(version, report, { cause, time }) {
   const matches = (row) => row.cause === cause && row.time === time;
-  const about = `${plainName(cause)} within ${duration(time, report.time_unit)}`;
+  const about = `${causeWords(version, cause)} within ${timeLabel(version, time)}`;
   const performance = report.performance.find(matches);
-  const importance = report.importance.filter(matches);
+  const importance = report.importance
+    .filter(matches)
+    .map((row) => ({ ...row, covariate: covariateLabel(version, row.covariate) }));
   const subgroups = report.subgroups.flatMap((group) =>
     group.performance.filter(matches).map((figures) => ({ ...figures, group })),
   );
@@ -59,40 +88,38 @@ function detailView(report, { cause, time }) {
       decisionCurve(performance, about),
       importance.length > 0 && importancePlot(importance, about),
     ),
-    subgroups.length > 0 && subgroupTable(subgroups, about),
+    subgroups.length > 0 && subgroupTable(version, subgroups, about),
   ];
 }
 
-function subgroupTable(rows, about) {
+function subgroupTable(version, rows, about) {
+  const name = ({ column, level }) =>
+    `${covariateLabel(version, column)}: ${level === null ? "missing" : levelLabel(version, column, level)}`;
   const columns = [
-    { title: "Subgroup", cell: ({ group }) => `${group.column}: ${group.level ?? "missing"}` },
+    { title: "Subgroup", cell: ({ group }) => name(group) },
     { title: "Patients", numeric: true, cell: ({ group }) => count(group.patients) },
     metrics.eventsColumn,
     ...metrics.metricColumns(),
   ];
-  return table(`By subgroup: ${about}`, columns, rows);
+  return pagedTable(`By subgroup: ${about}`, columns, rows, { shown: 20 });
 }
 
-function comparison(report, { model, version, request }) {
-  const rival = request.compare_with;
-  const other = `version ${rival.version}${rival.model === model ? "" : ` of ${rival.model}`}`;
+function comparison(version, { verdict, performance, differences }, rival) {
+  const other = metrics.rivalName(version, rival);
   const columns = [
-    ...metrics.causeAndTimeColumns(report),
+    ...metrics.causeAndTimeColumns(version),
     ...metrics.metricColumns(["auc", "ipa", "brier"]),
+    { title: "Verdict", cell: (row) => heading(row.verdict) },
   ];
   return [
-    metrics.performanceTable(
-      `On the same patients: ${other}`,
-      report,
-      report.comparison.performance,
-    ),
-    table(
-      `Paired differences: version ${version} minus ${other}`,
-      columns,
-      report.comparison.differences,
-    ),
-    note(
-      `A positive difference in AUC or IPA favours version ${version}, and so does a negative one in Brier score.`,
+    metrics.verdictOf(version, rival, verdict),
+    disclosure(
+      "The figures behind this verdict",
+      metrics.performanceTable(`On the same patients: ${other}`, version, performance),
+      table(`Paired differences: version ${version.version} minus ${other}`, columns, differences),
+      note(
+        `A positive difference in AUC or IPA favours version ${version.version}, and so does a negative one in Brier score. Verdicts go by the Brier score.`,
+      ),
     ),
   ];
 }

@@ -1,32 +1,17 @@
 // A validation's plots, each with its numbers in a table beneath.
-import { axis, chart, colour, GREY, percentAxis } from "../common/charts.js";
+import { axis, chart, colour, dots, GREY, line, percentAxis } from "../common/charts.js";
 import { element } from "../common/dom.js";
 import { count, fixed, percent } from "../common/format.js";
 import { disclosure, note } from "../common/parts.js";
-import { table } from "../common/tables.js";
+import { pagedTable } from "../common/tables.js";
 import { estimate } from "./metrics.js";
 
-const line = (data, shade, options = {}) => ({
-  data,
-  borderColor: shade,
-  borderWidth: 2,
-  pointRadius: 0,
-  showLine: true,
-  ...options,
-});
-const dots = (data) => ({
-  data,
-  backgroundColor: colour(0),
-  borderColor: colour(0),
-  pointRadius: 4,
-  clip: false,
-});
 const DASHED = { borderDash: [6, 4], borderWidth: 1.5 };
 
-function plot({ title, description, keys, datasets, scales, columns, rows }) {
+export function plot({ title, description, keys, datasets, scales, columns, rows }) {
   if (!rows.length) return note(`${title}. These patients do not give this plot.`);
   const config = { type: "scatter", data: { datasets }, options: { scales, events: [] } };
-  const numbers = disclosure("Numbers", table(title, columns, rows));
+  const numbers = disclosure("Numbers", pagedTable(title, columns, rows, { shown: 30 }));
   numbers.classList.add("screen-only");
   return element("div", { class: "stack" }, chart({ title, description, keys, config }), numbers);
 }

@@ -1,39 +1,55 @@
-// What the super learner chose: winners or weights, the leaderboard, and hazard ratios.
+// What the super learner chose for each transition: winners or weights, and the leaderboard.
 import { getAll, versionPath } from "../common/api.js";
 import { element } from "../common/dom.js";
-import { fixed, heading, percent } from "../common/format.js";
+import { fixed, percent, someOf } from "../common/format.js";
 import { segments } from "../common/forms.js";
-import { disclosure, facts, latestOnly, note, warningList } from "../common/parts.js";
-import { sortableTable, table } from "../common/tables.js";
-
-const transitionsOf = (version) => [...version.causes, "censoring"];
+import { facts, latestOnly, note, warningList } from "../common/parts.js";
+import { pagedTable } from "../common/tables.js";
+import { causeLabel, causeWords, covariateLabel } from "../common/wording.js";
 
 export function selectionSection(version, signal) {
   const sets = version.covariate_sets;
-  const content = latestOnly(element("div", { class: "stack" }), signal);
-  const choose = (set) =>
+  const laterCauses = [...new Set(version.later.map(({ after }) => after))];
+  const focus = { name: sets[0]?.name, after: undefined };
+  const content = latestOnly(signal);
+
+  function change(choice) {
+    const { name, after } = Object.assign(focus, choice);
+    const set = [...sets, ...version.later].find(
+      (each) => each.name === name && (each.after ?? undefined) === after,
+    );
     content.show(async (loading) => {
       const board = await getAll(`${versionPath(version)}/leaderboard`, loading, {
-        covariate_set: set.name,
+        covariate_set: name,
+        after,
       });
+      const covariates = someOf(set.covariates.map((each) => covariateLabel(version, each)));
       return [
-        facts([
-          ["Covariates", set.covariates.join(", ") || "None"],
-          ...chosenLearners(version, set),
-        ]),
+        facts([["Covariates", covariates || "None"], ...chosenLearners(version, set)]),
         leaderboard(version, board),
-        set.hazard_ratios.length > 0 && hazardRatios(set.hazard_ratios),
       ];
     });
-  choose(sets[0]);
+  }
+
+  change({});
+  const stages = [
+    [undefined, "First event"],
+    ...laterCauses.map((cause) => [cause, `After ${causeWords(version, cause)}`]),
+  ];
   return [
-    sets.length > 1 &&
-      segments(
-        "Covariate set",
-        sets.map((set) => [set, set.name]),
-        sets[0],
-        choose,
-      ),
+    element(
+      "div",
+      { class: "row spread" },
+      sets.length > 1 &&
+        segments(
+          "Covariate set",
+          sets.map(({ name }) => [name, name]),
+          focus.name,
+          (name) => change({ name }),
+        ),
+      laterCauses.length > 0 &&
+        segments("Transitions", stages, undefined, (after) => change({ after })),
+    ),
     content.node,
   ];
 }
@@ -46,12 +62,16 @@ export function chosenLearners(version, { winner, weights }) {
       .sort((a, b) => b[1] - a[1])
       .map(([learner, weight]) => `${learner} ${percent(weight)}`)
       .join(", ");
-  return transitionsOf(version).map((name) =>
+  return inModelOrder(version, winner).map((name) =>
     version.training.selection === "ensemble"
-      ? [`Weights for ${name}`, mixture(weights[name])]
-      : [`Winner for ${name}`, winner[name]],
+      ? [`Weights for ${causeWords(version, name)}`, mixture(weights[name])]
+      : [`Winner for ${causeWords(version, name)}`, winner[name]],
   );
 }
+
+/** A later transition has only some of the model's causes. */
+const inModelOrder = ({ causes }, named) =>
+  ["at_risk", ...causes, "censoring", "censored"].filter((name) => Object.hasOwn(named, name));
 
 function leaderboard(version, { items, failed, note: remark }) {
   const digits = Math.min(8, Math.max(1, 4 - Math.floor(Math.log10(items[0].loss))));
@@ -64,15 +84,17 @@ function leaderboard(version, { items, failed, note: remark }) {
   });
   const columns = [
     text("Rank", (row) => row.rank),
-    ...transitionsOf(version).map((name) => text(heading(name), (row) => row.learners[name])),
+    ...inModelOrder(version, items[0].learners).map((name) =>
+      text(causeLabel(version, name), (row) => row.learners[name]),
+    ),
     loss("Loss", (row) => row.loss),
     items[0].sd !== null && loss("SD", (row) => row.sd),
-    ...["at_risk", ...version.causes, "censored"].map((state) =>
-      loss(`${heading(state)} part`, (row) => row.loss_by_state[state]),
+    ...inModelOrder(version, items[0].loss_by_state).map((state) =>
+      loss(`${causeLabel(version, state)} part`, (row) => row.loss_by_state[state]),
     ),
   ];
   return [
-    sortableTable("Leaderboard", columns.filter(Boolean), items),
+    pagedTable("Leaderboard", columns, items, { shown: 5 }),
     note(
       element("strong", {}, "The loss only ranks the candidates. "),
       "It is the cross-validated Brier score, integrated over time and summed over states. ",
@@ -83,30 +105,4 @@ function leaderboard(version, { items, failed, note: remark }) {
       failed.map((each) => `${each.learner} failed for ${each.transition}: ${each.reason}`),
     ),
   ];
-}
-
-function hazardRatios(ratios) {
-  const ratio = (value) =>
-    value.toLocaleString("en", {
-      minimumSignificantDigits: 4,
-      maximumSignificantDigits: 4,
-      notation: value > 1e6 || value < 1e-6 ? "scientific" : "standard",
-    });
-  const columns = [
-    { title: "Term", cell: (row) => row.term },
-    { title: "Transition", cell: (row) => heading(row.transition) },
-    { title: "Learner", cell: (row) => row.learner },
-    { title: "Hazard ratio", numeric: true, cell: (row) => ratio(row.hazard_ratio) },
-    {
-      title: "95% interval",
-      numeric: true,
-      cell: (row) =>
-        row.lower === null ? "not given" : `${ratio(row.lower)} to ${ratio(row.upper)}`,
-    },
-  ];
-  return disclosure(
-    "Hazard ratios",
-    table("Cause-specific hazard ratios of the regression learners", columns, ratios),
-    note("These are associations, not effects. The intervals take no account of the selection."),
-  );
 }

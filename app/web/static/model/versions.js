@@ -1,103 +1,88 @@
-// A model's versions side by side, and its aliases.
-import { get, request, versionPath } from "../common/api.js";
-import { element, link } from "../common/dom.js";
-import { count, duration, moment } from "../common/format.js";
-import { actionButton, actionForm, field, nameInput } from "../common/forms.js";
+// A model's versions side by side, by how well they predict.
+import { request, versionPath } from "../common/api.js";
+import { dangerButton } from "../common/dialog.js";
+import { link, row, small, strong } from "../common/dom.js";
+import { stateBadge } from "../common/evidence.js";
+import { count, fixed, heading, moment, percent } from "../common/format.js";
 import { go, path } from "../common/navigation.js";
 import { badge, note } from "../common/parts.js";
 import { may } from "../common/session.js";
-import { table } from "../common/tables.js";
+import { pagedTable } from "../common/tables.js";
+import { causeLabel, timeLabel } from "../common/wording.js";
+import { pagePath, taskLink } from "./frame.js";
+import { reportOf } from "./metrics.js";
 
-const MOST_COMPARED = 10;
-
-export async function versionsSection(version, versions, signal) {
-  const isShown = (each, k) =>
-    k < MOST_COMPARED || each.aliases.length > 0 || each.version === version.version;
-  const detailed = await Promise.all(
-    versions.filter(isShown).map((each) => get(versionPath(each), signal)),
-  );
-  const older = versions.filter((each, k) => !isShown(each, k));
-  return [
-    table("Versions compared", versionColumns(version), detailed),
-    older.length > 0 &&
-      element(
-        "p",
-        { class: "row" },
-        "Older:",
-        older.map((each) => versionLink(each)),
-      ),
-    note(
-      "A calculator shared by alias follows that alias. To compare two versions’ predictions, start a validation above.",
-    ),
-    may("admin") && aliasControls(version),
-  ];
-}
-
-const versionLink = ({ model, version }) =>
-  link(path`/models/${model}/${version}`, `Version ${version}`);
-
-function versionColumns(current) {
-  const learners = ({ causes, training, covariate_sets: [richest] }) =>
-    training.selection === "ensemble"
-      ? "ensemble"
-      : causes.map((cause) => richest.winner[cause]).join(", ");
+export async function versionsSection(current, versions, validations, signal) {
+  const verdicts = await verdictsOf(current, validations ?? [], signal);
+  const name = (each) =>
+    each.version === current.version
+      ? strong(`Version ${each.version}`)
+      : link(pagePath(each), `Version ${each.version}`);
   const aliases = ({ model, aliases: names }) =>
-    element(
-      "span",
-      { class: "row" },
-      names.map((alias) => link(path`/calculator/${model}/${alias}`, badge(alias))),
-    );
-  return [
+    row(names.map((alias) => link(path`/calculator/${model}/${alias}`, badge(alias))));
+  const against = ({ version }) =>
+    version !== current.version &&
+    (verdicts.has(version)
+      ? heading(verdicts.get(version))
+      : taskLink("Compare", "validate", current, { against: version, size: "small" }));
+  const columns = [
     {
       title: "Version",
-      cell: (v) =>
-        v.version === current.version
-          ? element("strong", {}, `Version ${v.version}`)
-          : versionLink(v),
+      cell: (each) => [
+        name(each),
+        small(`${moment(each.created_at)}, ${each.created_by}`),
+        aliases(each),
+      ],
     },
-    { title: "Aliases", cell: aliases },
-    { title: "Made", cell: (v) => [moment(v.created_at), element("small", {}, v.created_by)] },
-    { title: "Learners", cell: learners },
-    {
-      title: "Covariates",
-      numeric: true,
-      cell: (v) => count(v.covariate_sets[0].covariates.length),
-    },
-    { title: "Patients", numeric: true, cell: (v) => count(v.training.rows) },
-    { title: "Horizon", numeric: true, cell: (v) => duration(v.horizon, v.time_unit) },
+    { title: "Patients", numeric: true, cell: (each) => count(each.flow.used) },
+    { title: "Validation", cell: (each) => row(stateBadge(each)) },
+    { title: "Performance", cell: figures },
+    validations &&
+      versions.length > 1 && { title: `Version ${current.version} against it`, cell: against },
+  ];
+  return [
+    pagedTable("Versions compared", columns, versions),
+    versions.length > 1 &&
+      note(
+        "Each version’s figures come from its own validation, perhaps on other patients. A verdict needs both scored on the same ones.",
+      ),
+    may("admin") && deleteButton(current, versions),
   ];
 }
 
-function aliasControls({ model, version, aliases }) {
-  const name = nameInput({ value: aliases.includes("champion") ? "" : "champion" });
-
-  async function change(method, alias, question, body) {
-    if (!confirm(question)) return;
-    await request(method, path`/v1/models/${model}/aliases/${alias}`, body);
-    go(path`/models/${model}/${version}`);
-  }
-
-  const set = () =>
-    change(
-      "PUT",
-      name.value,
-      `Everyone who uses “${name.value}” will get version ${version}. Go on?`,
-      { version },
+function figures(version) {
+  const line = ({ cause, time, auc, ipa }) =>
+    small(
+      `${causeLabel(version, cause)}, ${timeLabel(version, time)}: `,
+      strong(`AUC ${auc === null ? "–" : fixed(3)(auc)}, IPA ${ipa === null ? "–" : percent(ipa)}`),
     );
-  const remove = (alias) => () =>
-    change("DELETE", alias, `Whatever uses “${alias}” will stop working. Remove it?`);
-  return [
-    actionForm(
-      `Point alias at version ${version}`,
-      set,
-      element("div", { class: "fields" }, field("Alias", name)),
-      "",
-    ),
-    aliases.length > 0 &&
-      element(
-        "div",
-        { class: "row" },
-        aliases.map((alias) => actionButton(`Remove alias ${alias}`, remove(alias), "small")),
-      ),
+  return version.validation.figures.length ? version.validation.figures.map(line) : "–";
+}
+
+/** By the other version's number, from the newest paired comparison with each. */
+async function verdictsOf({ model }, validations, signal) {
+  const paired = validations.filter((each) => each.request.compare_with?.model === model);
+  const newest = new Map(
+    paired.toReversed().map((each) => [each.request.compare_with.version, each]),
+  );
+  const verdict = async ([number, each]) => [
+    number,
+    (await reportOf(each, signal)).comparison.verdict,
   ];
+  return new Map(await Promise.all([...newest].map(verdict)));
+}
+
+function deleteButton(version, versions) {
+  if (version.aliases.length)
+    return note("To delete this version, first move or remove its aliases.");
+  const erase = () =>
+    request("DELETE", versionPath(version)).then(() =>
+      go(versions.length > 1 ? path`/models/${version.model}` : "/"),
+    );
+  return dangerButton(
+    `Delete version ${version.version}`,
+    "The model file and its validations are erased. This cannot be undone.",
+    erase,
+    "small",
+  );
 }

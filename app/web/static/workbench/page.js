@@ -1,31 +1,55 @@
 // The workbench's first page: a place to drop a file, and the cohorts and jobs so far.
-import { get, getAll, post } from "../common/api.js";
+import { get, getAll, post, versionPath } from "../common/api.js";
 import { element, link } from "../common/dom.js";
 import { count, moment } from "../common/format.js";
-import { field, select, textInput } from "../common/forms.js";
-import { go, path } from "../common/navigation.js";
-import { disclosure, latestOnly, pageHeading, panel } from "../common/parts.js";
-import { sortableTable } from "../common/tables.js";
+import { field, fields, select, textInput } from "../common/forms.js";
+import { go, path, query, withQuery } from "../common/navigation.js";
+import { badge, disclosure, latestOnly, pageHeading, panel } from "../common/parts.js";
+import { projectField } from "../common/session.js";
+import { pagedTable } from "../common/tables.js";
 import { jobTable } from "./jobs.js";
 
 const RECENT_JOBS = 20;
+const PURPOSES = new Map([
+  ["train", "Train again from"],
+  ["validate", "Validate"],
+  ["score", "Score a file with"],
+]);
 
+/** With a task and a version in its address, it asks which cohort they are for. */
 export async function workbenchPage({ signal }) {
-  const [cohorts, jobs] = await Promise.all([
+  const asked = query();
+  const purpose = PURPOSES.get(asked.task);
+  const [cohorts, jobs, version] = await Promise.all([
     getAll("/v1/cohorts", signal),
-    get(`/v1/jobs?limit=${RECENT_JOBS}`, signal),
+    !purpose && get(`/v1/jobs?limit=${RECENT_JOBS}`, signal),
+    purpose && get(versionPath(asked), signal),
   ]);
+  const addressOf = ({ id }) => withQuery(path`/workbench/cohorts/${id}`, asked);
+  const isTraining = ({ sha256 }) => sha256 === version?.provenance?.cohort_sha256;
+  const training = asked.task !== "score" && cohorts.items.find(isTraining);
   return [
-    pageHeading("Workbench", "Upload a cohort, choose its outcome, and train a model."),
-    panel("New cohort", uploader(signal)),
-    cohorts.items.length > 0 && panel("Cohorts", cohortTable(cohorts.items)),
-    jobs.items.length > 0 && panel("Recent jobs", jobTable(jobs.items)),
+    purpose
+      ? pageHeading(
+          `${purpose} ${version.model}, version ${version.version}`,
+          "Upload a file, or choose a cohort.",
+          training && link(addressOf(training), "Use the training cohort", "button primary"),
+        )
+      : pageHeading(
+          "Workbench",
+          "Upload a cohort to train, validate, score or estimate a treatment effect.",
+        ),
+    panel("New cohort", uploader(addressOf, signal)),
+    cohorts.items.length > 0 && panel("Cohorts", cohortTable(cohorts.items, addressOf, isTraining)),
+    jobs && jobs.items.length > 0 && panel("Recent jobs", jobTable(jobs.items)),
   ];
 }
 
-function uploader(signal) {
-  const outcome = latestOnly(element("div", { role: "status" }), signal);
+function uploader(addressOf, signal) {
+  const outcome = latestOnly(signal, element("div", { role: "status" }));
   const options = readingOptions();
+  const chosen = {};
+  const project = projectField(chosen);
   const input = element("input", {
     type: "file",
     id: "cohort-file",
@@ -37,11 +61,11 @@ function uploader(signal) {
     const body = new FormData();
     body.set("file", file);
     for (const [name, value] of options.read()) body.set(name, value);
+    if (chosen.project) body.set("project", chosen.project);
     // So that choosing the same file again, with other options, counts as a change.
     input.value = "";
     outcome.show(async (uploading) => {
-      const cohort = await post("/v1/cohorts", body, uploading);
-      go(path`/workbench/cohorts/${cohort.id}`);
+      go(addressOf(await post("/v1/cohorts", body, uploading)));
     });
   }
 
@@ -61,7 +85,7 @@ function uploader(signal) {
     ),
     input,
   );
-  return [zone, outcome.node, options.node];
+  return [project && fields(project), zone, outcome.node, options.node];
 }
 
 function readingOptions() {
@@ -76,7 +100,7 @@ function readingOptions() {
     ],
     encoding: ["Encoding", typed(), "Such as utf-8 or cp1250"],
     header_row: ["Header row", typed(), "Counted from 1"],
-    sheet: ["Sheet", typed()],
+    sheet: ["Sheet", typed(), "Or a table of an archive or R file"],
     missing_values: [
       "More codes for a missing value",
       textInput(),
@@ -84,11 +108,10 @@ function readingOptions() {
     ],
   };
   const codes = (text) => JSON.stringify(text.split(";").map((code) => code.trim()));
-  const fields = Object.values(controls).map((parts) => field(...parts));
   return {
     node: disclosure(
       "Reading options, to set before choosing the file",
-      element("div", { class: "fields" }, fields),
+      fields(Object.values(controls).map((parts) => field(...parts))),
     ),
     read: () =>
       Object.entries(controls)
@@ -97,7 +120,7 @@ function readingOptions() {
   };
 }
 
-function cohortTable(cohorts) {
+function cohortTable(cohorts, addressOf, isTraining) {
   const columns = [
     {
       title: "Uploaded",
@@ -108,10 +131,18 @@ function cohortTable(cohorts) {
     {
       title: "File",
       key: (c) => c.filename,
-      cell: (c) => link(path`/workbench/cohorts/${c.id}`, c.filename || c.id),
+      cell: (c) => [
+        link(addressOf(c), c.filename || c.id),
+        isTraining(c) && [" ", badge("training cohort")],
+      ],
     },
     { title: "By", key: (c) => c.created_by, cell: (c) => c.created_by },
-    { title: "Patients", numeric: true, key: (c) => c.rows, cell: (c) => count(c.rows) },
+    new Set(cohorts.map((c) => c.project)).size > 1 && {
+      title: "Project",
+      key: (c) => c.project,
+      cell: (c) => c.project,
+    },
+    { title: "Rows", numeric: true, key: (c) => c.rows, cell: (c) => count(c.rows) },
   ];
-  return sortableTable("Uploaded cohorts", columns, cohorts);
+  return pagedTable("Uploaded cohorts", columns, cohorts, { textOf: (c) => c.filename });
 }

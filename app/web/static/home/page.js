@@ -1,10 +1,12 @@
 // The list of models.
-import { get, getAll, versionPath } from "./api.js";
-import { element, link } from "./dom.js";
-import { duration, listing, plainName } from "./format.js";
-import { path } from "./navigation.js";
-import { badge, isSimulated, pageHeading } from "./parts.js";
-import { may } from "./session.js";
+import { get, getAll, versionPath } from "../common/api.js";
+import { element, link, row } from "../common/dom.js";
+import { standing } from "../common/evidence.js";
+import { path } from "../common/navigation.js";
+import { badge, isSimulated, pageHeading, panel } from "../common/parts.js";
+import { may } from "../common/session.js";
+import { allCauses, timeLabel } from "../common/wording.js";
+import { importForm } from "./importing.js";
 
 export async function homePage({ signal }) {
   const { items } = await getAll("/v1/models", signal);
@@ -15,27 +17,27 @@ export async function homePage({ signal }) {
     cards.length
       ? element("div", { class: "tiles" }, cards)
       : element("p", { class: "panel muted" }, "There are no models yet."),
+    may("admin") && element("div", { class: "panel" }, importForm()),
   ];
 }
 
-async function modelCard({ name, aliases }, signal) {
+async function modelCard({ name, aliases, project }, signal) {
   const ref = "champion" in aliases ? "champion" : "latest";
   const version = await get(versionPath({ model: name, version: ref }), signal);
-  const causes = listing(version.causes.map(plainName));
-  return element(
-    "section",
-    { class: "panel stack" },
-    element("h2", {}, name),
-    element("p", {}, `Risk of ${causes}, up to ${duration(version.horizon, version.time_unit)}.`),
+  return panel(
+    name,
     element(
       "p",
-      { class: "row" },
+      {},
+      `Risk of ${allCauses(version)}, up to ${timeLabel(version, version.horizon)}.`,
+    ),
+    row(
       badge(`Version ${version.version} · ${ref}`),
+      project !== "default" && badge(`Project ${project}`),
       isSimulated(version) && badge("Simulated, not for clinical use", "warning"),
     ),
-    element(
-      "p",
-      { class: "row" },
+    standing(version),
+    row(
       link(path`/calculator/${name}/${ref}`, "Open calculator", "button primary"),
       link(path`/models/${name}/${ref}`, "Details", "button"),
     ),
