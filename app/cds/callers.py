@@ -12,6 +12,7 @@ from starlette.requests import Request
 
 from app.auth.roles import Caller, Role
 from app.auth.tokens import Issuer, claimed_issuer
+from app.cds.settings import RecordSystem
 from app.cds.tables import UsedToken
 from app.database import Database, now
 from app.errors import Unauthenticated
@@ -29,15 +30,22 @@ async def record_system(request: Request, token: str) -> Caller | None:
     system = next((own for own in services.settings.cds_clients if own.issuer == claimed), None)
     if system is None:
         return None
-    issuers: dict[str, Issuer] = vars(request.app).setdefault("record_systems", {})
-    if system.issuer not in issuers:
-        issuers[system.issuer] = Issuer(system.issuer, system.jwks_url, jwks=system.jwks)
     # Never from the Host header, or a token meant for another service could be used here.
     path = request.scope["path"].removeprefix(request.scope.get("root_path", ""))
-    claims = await issuers[system.issuer].verify(token, [f"{services.settings.public_url}{path}"])
+    audience = f"{services.settings.public_url}{path}"
+    claims = await _issuer(request, system).verify(token, [audience])
     await asyncio.to_thread(_use_once, services.database, claims)
     projects = None if system.projects is None else frozenset(system.projects)
     return Caller(f"cds:{system.issuer}", Role.PREDICT, projects)
+
+
+def _issuer(request: Request, system: RecordSystem) -> Issuer:
+    """Kept with the application, for it remembers the keys that it has fetched."""
+    state = request.app.state
+    state.record_systems = known = getattr(state, "record_systems", {})
+    if system.issuer not in known:
+        known[system.issuer] = Issuer(system.issuer, system.jwks_url, jwks=system.jwks)
+    return known[system.issuer]
 
 
 def _use_once(database: Database, claims: dict[str, Any]) -> None:

@@ -12,7 +12,9 @@ Resource = Annotated[InstanceOf[dict], WithJsonSchema({"type": "object"})]
 Filled = Annotated[str, StringConstraints(pattern=r"\S")]
 
 _PATIENT = {"resourceType": "Patient", "id": "123", "gender": "female", "birthDate": "1950-03-14"}
-_UNKNOWN = dict.fromkeys(["egfr", "acr", "diabetes", "cardiovascular_disease"])
+# Not null, which FastAPI would drop from the example.
+_NO_MATCH = {"resourceType": "Bundle", "type": "searchset", "total": 0}
+_UNKNOWN = dict.fromkeys(["egfr", "acr", "diabetes", "cardiovascular_disease"], _NO_MATCH)
 _CALL: Any = {
     "hook": "patient-view",
     "hookInstance": "6f1c1f0e-5a52-4c0b-9d0e-3f6a1b7c2d44",

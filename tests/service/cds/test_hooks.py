@@ -73,6 +73,12 @@ def test_the_card_of_a_record_in_mg_per_mmol_has_the_risks_of_the_api_in_mg_per_
     assert card["links"][0]["url"] == f"{clinic.url}/calculator/kidney.2-b/ward"
 
 
+def test_the_documented_call_is_answered(admin, kidney):
+    operation = ok(admin.get("/openapi.json"))["paths"]["/cds-services/{service_id}"]["post"]
+    (example,) = operation["requestBody"]["content"]["application/json"]["schema"]["examples"]
+    assert "No risk is given" in only_card(admin.post(SERVICE, json=example))["summary"]
+
+
 def test_a_low_risk_raises_no_alarm_and_an_extrapolation_is_told(ask_card):
     card = ask_card(egfr=bundle(egfr(59)))
     assert card["indicator"] == "info"
