@@ -37,7 +37,7 @@ def percentile_bounds(
     n_rows: int,
     times: Floats,
     horizon: float,
-    is_probability: bool = False,
+    is_probability: bool,
 ) -> Floats:
     """The lower and upper bounds, stacked."""
     size = min(_CELLS_PER_CHUNK // (len(times) * len(fitted.hazards)) + 1, _MOST_ROWS_PER_CHUNK)
