@@ -10,7 +10,7 @@ from jssl.datasets import simulate_prostate
 from jssl.learners import Cox, NelsonAalen, RandomForest
 
 ROWS, REFITS, HORIZON = 1000, 100, 36
-# The case-cohort sample keeps every event by an early horizon, and one in ten of the other patients.
+# A case-cohort sample keeps every event by an early horizon, and one in ten of the rest.
 WHOLE_COHORT, EARLY_HORIZON, ONE_IN = 6000, 6, 10
 LIBRARIES = {
     "Cox (the true form)": [Cox()],
