@@ -8,7 +8,8 @@ from fastapi.concurrency import run_in_threadpool
 
 from app.errors import LimitExceeded
 from app.http.bodies import LARGE_BYTES
-from app.http.lanes import is_large, run_large
+from app.http.lanes import run_large
+from app.predictions.answering import body_unless_large
 from app.predictions.parsing import parse_patients
 from app.predictions.patients import encode_patients
 from app.registry.cache import last_model
@@ -31,7 +32,7 @@ async def answer(request: Request) -> bytes:
     version, model = await services.models.resolve(**request.path_params)
     limits = services.settings.smallest_count, services.settings.max_prediction_cells
     content, count = None, 1
-    if not is_large(request) and len(body := await request.body()) <= LARGE_BYTES:
+    if (body := await body_unless_large(request, LARGE_BYTES)) is not None:
         question = parse_patients(body, ExplanationRequest)
         if len(question.patients) == 1 and len(model.schema.covariates) <= _BEDSIDE_COVARIATES:
             content = await run_in_threadpool(_reply, version, model, question)

@@ -11,7 +11,7 @@ from app.services import Services
 from app.settings import Settings
 from app.storage.files import Storage
 from app.trainings.estimator import estimator_for
-from app.trainings.limits import check_limits
+from app.trainings.limits import check_importable, check_limits
 from app.trainings.schemas import TrainingPreview, TrainingRequest
 from jssl.findings import note
 from jssl.outcome import code_meanings
@@ -48,6 +48,7 @@ def _preview(
     frame = read_cohort(database, storage, request["cohort_id"])
     plan = estimator_for(request).plan(frame, frame)
     check_limits(settings, plan)
+    check_importable(settings, estimate := estimate_needs(plan))
     assert plan.study is not None
     return TrainingPreview(
         findings=plan.findings,
@@ -57,7 +58,7 @@ def _preview(
         codes=code_meanings(plan.outcome.spec, plan.outcome.counts()),
         covariates=plan.schema.names,
         library=plan.library_spec,
-        estimate=estimate_needs(plan),
+        estimate=estimate,
     )
 
 

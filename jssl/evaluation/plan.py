@@ -64,6 +64,10 @@ class ValidationPlan:
         return self.endpoints[0].outcome
 
     @property
+    def censoring(self) -> TrainingPlan | None:
+        return self.endpoints[0].censoring
+
+    @property
     def trainings(self) -> list[TrainingPlan]:
         """What will be trained once per outer fold."""
         plans = [each.plan for each in self.candidates if isinstance(each, Nested)]
