@@ -33,6 +33,8 @@ def fit_cox(
         start = _rough_start(data, design, strata)
         _, _, information = strata.risk_sets.derivatives(design.matrix[strata.order], start)
         kept = independent_terms(information + fixed)
+        if infinite.any():  # a prior must not keep a term that repeats others
+            kept &= independent_terms(design.matrix.T @ design.matrix)
         if kept.sum() < data.event.sum():
             design, fixed = design.take(kept), fixed[np.ix_(kept, kept)]
             fit, added = _finite_fit(design, strata, fixed, start[kept] * kept.all())

@@ -52,11 +52,6 @@ class Terms:
         pairs = ((getattr(self, own.name), getattr(other, own.name)) for own in fields(self))
         return Terms(*map(np.concatenate, pairs))
 
-    def reach(self, column: int) -> tuple[float, float]:
-        """The values of a covariate beyond which its terms are flat."""
-        own = self.shape[(self.column == column) & (self.kind >= SPLINE_LINEAR)]
-        return (own[:, LOW].min(), own[:, HIGH].max()) if len(own) else (-math.inf, math.inf)
-
     def expand(self, values: Floats) -> Floats:
         """The design matrix, (n, terms)."""
         return _expand(values, self.column, self.kind, self.shape, self.center, self.scale)
