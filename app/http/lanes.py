@@ -6,15 +6,9 @@ from typing import Any, TypeVar
 
 from starlette.requests import ClientDisconnect, Request
 
-from app.http.bodies import LARGE_BYTES
 from app.processes.isolated import Call, Isolated
 
 Result = TypeVar("Result")
-
-
-def is_large(request: Request) -> bool:
-    """By its stated length, so before its body is read."""
-    return int(request.headers.get("content-length", 0)) > LARGE_BYTES
 
 
 async def run_large(request: Request, function: Callable[..., Result], *arguments: Any) -> Result:

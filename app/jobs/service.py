@@ -30,12 +30,12 @@ def submit_job(
     kind: str,
     cohort_id: str,
     request: dict[str, Any],
-    check: Callable[[], Checked | list[str]],
+    check: Callable[[], Checked],
     idempotency_key: str | None = None,
 ) -> Job:
     """Queues a job, or returns the one that the idempotency key already made.
 
-    `check` raises if the request cannot work. A plain list is its warnings.
+    `check` raises if the request cannot work.
     """
     job = Job(
         id=new_id(),
@@ -48,10 +48,7 @@ def submit_job(
     with services.database.read() as session:
         if earlier := _earlier_or_admit(services, session, job):
             return earlier
-    checked = check()
-    job.warnings, job.findings = map(
-        list, Checked(checked) if isinstance(checked, list) else checked
-    )
+    job.warnings, job.findings = map(list, check())
     with services.database.write() as session:
         # The check took time, and was made outside the writers' lock.
         if earlier := _earlier_or_admit(services, session, job):
