@@ -73,8 +73,10 @@ def test_a_level_or_flag_seen_in_one_row():
 def test_separation_gives_finite_risks_and_names_covariate_and_transition(marker):
     separating = (COHORT.y.status == 1) * 1 if marker == "flag" else -COHORT.y.time
     X = COHORT.X.assign(leak=separating)
-    assert warns_of(fit_all(X, COHORT.y), "'leak'", "'cause_1'", "separates")
-    ratios = fit(X, COHORT.y, [Cox()]).hazard_ratios_.query("covariate == 'leak'")
+    assert warns_of(fit_all(X, COHORT.y, covariates=list(X)), "'leak'", "'cause_1'", "separates")
+    ratios = fit(X, COHORT.y, [Cox()], covariates=list(X)).hazard_ratios_.query(
+        "covariate == 'leak'"
+    )
     assert 1 < ratios.hazard_ratio.iloc[0] < 1e4
 
 
