@@ -35,7 +35,7 @@ _LOG_RATE_PER_BIN = 0.1
 
 def make_bins(data: TransitionData, columns: list[int], observed: Floats, expected: Floats) -> Bins:
     """Bins for those of the columns that vary, from each row's observed and expected events."""
-    tables = {}
+    tables: dict[int, Floats] = {}
     numbers = [column for column in columns if data.covariates[column].levels is None]
     width = max(1, _CELLS_PER_BLOCK // len(data))
     for start in range(0, len(numbers), width):

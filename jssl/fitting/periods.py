@@ -58,7 +58,8 @@ class Periods:
         chance = self.weight * (self.event + self.expected)
         chance *= size / chance.sum()
         kept = np.flatnonzero(random.random(len(self), np.float32) < chance)
-        event, weight = self.event[kept], self.weight[kept] / np.minimum(chance[kept], 1)
+        event, weight = self.event[kept], self.weight[kept]
+        weight /= np.minimum(chance[kept], 1)
         weight *= (weight @ event) / (weight**2 @ event)
         return Periods(self.features.take(kept, axis=1), event, weight, self.expected[kept])
 

@@ -84,11 +84,11 @@ def _move_to_cause(
             before[at + 1] = before[at] + share * (last_staying - staying[row, at])
             last_total, last_staying = total[row, at], staying[row, at]
         for time in range(len(cell)):
-            at = np.uint64(cell[time])
-            passed[time] = max(own[row, n_cells + time] - at_start[at], 0.0) * pace[at]
+            place = np.uint64(cell[time])
+            passed[time] = max(own[row, n_cells + time] - at_start[place], 0.0) * pace[place]
         for time in range(len(cell)):
             passed[time] = _leaving(passed[time])
         for time in range(len(cell)):
-            at = np.uint64(cell[time])
-            risks[row, cause, time] = risk = min(before[at] + gain[at] * passed[time], 1.0)
+            place = np.uint64(cell[time])
+            risks[row, cause, time] = risk = min(before[place] + gain[place] * passed[time], 1.0)
             risks[row, 0, time] = max(risks[row, 0, time] - risk, 0.0)
