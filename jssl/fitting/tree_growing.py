@@ -157,7 +157,9 @@ def _best_cut(
         cut = first + (attempt if stop - first <= n_cuts else _random_below(state, stop - first))
         _, observed, expected = _unpack(histogram[cut])
         variance = expected * (all_expected - expected) * inverse
-        score = (observed - all_observed * inverse * expected) ** 2 / (variance + 1e-6 * _ALL_EVENTS)
+        score = (observed - all_observed * inverse * expected) ** 2 / (
+            variance + 1e-6 * _ALL_EVENTS
+        )
         if score > best_score:
             best_score, best = score, cut
     return best_score, best
