@@ -27,7 +27,14 @@ Location = str | os.PathLike[str] | IO[bytes]
 
 
 class ArtifactTooLarge(ArtifactError):
-    """The artifact unpacks to more than the reader allows."""
+    """The artifact unpacks to more than the reader allows.
+
+    Examples
+    --------
+    >>> import jssl.artifact
+    >>> issubclass(jssl.artifact.ArtifactTooLarge, jssl.ArtifactError)
+    True
+    """
 
 
 def pack(target: Location, description: Any, arrays: Mapping[str, np.ndarray]) -> None:

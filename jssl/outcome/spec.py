@@ -21,7 +21,14 @@ def as_list(given: Any) -> list[Any]:
 
 
 class EventSpec(BaseModel):
-    """One event that has its own time and flag."""
+    """One event that has its own time and flag.
+
+    Examples
+    --------
+    >>> from jssl.outcome import EventSpec
+    >>> EventSpec(time="years", status="vital_status", censored="Alive").censored
+    'Alive'
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 

@@ -15,7 +15,14 @@ _AS_FLAG = {"false": "0", "true": "1"}
 
 
 class CovariateOutline(BaseModel):
-    """`levels` is 0 and 1 for a flag, and empty for any other number."""
+    """`levels` is 0 and 1 for a flag, and empty for any other number.
+
+    Examples
+    --------
+    >>> from jssl.presentation import CovariateOutline
+    >>> CovariateOutline(levels=("0", "1")).level(True)
+    '1'
+    """
 
     label: str | None = None
     unit: str | None = None
@@ -48,7 +55,12 @@ class CovariateOutline(BaseModel):
 
 
 class Outline(BaseModel):
-    """A model's times, causes and covariates."""
+    """A model's times, causes and covariates. `Outline.of(model)` takes them from a RiskModel.
+
+    Examples
+    --------
+    See `check_presentation`.
+    """
 
     horizon: float
     time_unit: str | None

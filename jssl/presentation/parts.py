@@ -87,7 +87,14 @@ class ShownCovariate(_Part):
 
 
 class Presentation(_Part):
-    """How a model is shown. Every part is optional."""
+    """How a model is shown. Every part is optional.
+
+    Examples
+    --------
+    >>> from jssl.presentation import Presentation
+    >>> Presentation(times=[{"value": 365.25, "label": "1 year"}]).time_label(365.25, "days")
+    '1 year'
+    """
 
     times: list[LabelledTime] = Field(default=[], max_length=20)
     causes: dict[str, ShownCause] = {}
