@@ -69,6 +69,7 @@ def test_from_a_file_to_a_paper_with_a_mouse_alone(visitor, admin):
     expect(page.locator(".standing")).to_contain_text("Cross-validated on its training cohort")
 
     visitor.follow("Open model")
+    expect(page.locator("h1")).to_have_text("time_per_event, version 1")
     headings = page.locator("h2").all_inner_texts()
     assert headings[:2] == ["Performance", "How each covariate shapes the risks"]
     (stored,) = admin.items(f"{model}/1/validations")
@@ -89,7 +90,7 @@ def test_from_a_file_to_a_paper_with_a_mouse_alone(visitor, admin):
     shown = {row[0]: row[2].split()[0] for row in visitor.rows("Hazard ratios: Rel")}
     assert shown["sex: M"] == "reference"
     assert float(shown["sex: F"]) == pytest.approx(women["hazard_ratio"], rel=0.01)
-    assert b"<svg" in visitor.download("Download the study report")
+    assert b"Study report: time_per_event" in visitor.download("Download the study report")
     page.get_by_text("Figures as SVG").click()
     assert b"300" in visitor.download("flow.csv")
     visitor.check_usable()

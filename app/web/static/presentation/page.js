@@ -2,7 +2,15 @@
 import { getVersion } from "../common/api.js";
 import { link } from "../common/dom.js";
 import { duration, heading } from "../common/format.js";
-import { bind, field, fields, numberInput, repeated, textInput } from "../common/forms.js";
+import {
+  bind,
+  field,
+  fields,
+  numberInput,
+  repeated,
+  textArea,
+  textInput,
+} from "../common/forms.js";
 import { path } from "../common/navigation.js";
 import { requiredNumber, tidy } from "../common/numbers.js";
 import { note, panel } from "../common/parts.js";
@@ -88,7 +96,7 @@ function causeEditor(version, name) {
     ),
     field(
       "What to say",
-      bind(each, "text", textInput({ required: true, placeholder: "Such as: Consider referral" })),
+      bind(each, "text", textArea({ required: true, placeholder: "Such as: Consider referral" })),
     ),
   ];
   const read = () => ({
@@ -115,7 +123,7 @@ function covariateEditor(version, name, { label, help, units: factors, levels: l
   const nodes = [
     fields(
       field("Label", bind(words, "label", textInput({ placeholder: property.title }))),
-      field("Help", bind(words, "help")),
+      field("Help", bind(words, "help", textArea())),
       levels.map((each) => field(`Label of level ${each.level}`, bind(each, "label"))),
     ),
     units && units.node,
