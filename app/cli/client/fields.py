@@ -33,7 +33,8 @@ def simple_fields() -> dict[str, dict[str, Any]]:
         if flag := _flag_for(field.annotation):
             said = _literals(field.value)
             words = [said.get("description") or ""]
-            words += [f"Default: {said['default']}."] if said.get("default") else []
+            if (default := said.get("default")) is not None and default is not False:
+                words.append(f"Default: {default}.")
             flags[said.get("alias", ast.unparse(field.target))] = flag | {
                 "help": " ".join(words).strip().replace("%", "%%"),
                 "required": not said.keys() & {"default", "default_factory"},

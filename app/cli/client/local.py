@@ -40,7 +40,7 @@ Request = TypeVar("Request", bound=BaseModel)
 
 
 def fit(arguments: Namespace) -> None:
-    fields = options.training_request(arguments) | {"cohort_id": "local", "model": "local"}
+    fields: Json = options.training_request(arguments) | {"cohort_id": "local", "model": "local"}
     request = _checked(TrainingRequest, fields)
     if arguments.jobs == 0:
         raise ServiceError("--jobs cannot be 0.")
