@@ -11,10 +11,10 @@ from jssl.covariates import CovariateSchema
 from jssl.findings import Finding, note, serious
 from jssl.fitting.rank import independent_terms
 from jssl.outcome import Outcome
-from jssl.training.folds import Fold, splits_groups
+from jssl.training.folds import Fold, count_groups, splits_groups
 from jssl.training.library import count_terms
 
-_FEW_EVENTS = 10
+_FEW_EVENTS, _FEW_GROUPS = 10, 20
 _ROWS_FOR_REDUNDANCY = 20_000
 _MOST_WARNINGS_OF_A_KIND = 50
 # Riley's defaults where nothing is known beforehand: 15% of the variation explained, 10% shrinkage.
@@ -59,7 +59,9 @@ def about_sample_size(outcome: Outcome, schema: CovariateSchema) -> list[Finding
     return [note("sample_size", message)] if short else []
 
 
-def about_design(outcome: Outcome, folds: Sequence[Fold], coarse_ties: bool) -> list[Finding]:
+def about_design(
+    outcome: Outcome, folds: Sequence[Fold], coarse_ties: bool, bootstrap: int
+) -> list[Finding]:
     findings = []
     if splits_groups(folds, outcome.group):
         message = (
@@ -67,6 +69,9 @@ def about_design(outcome: Outcome, folds: Sequence[Fold], coarse_ties: bool) -> 
             "learners that memorise. Give a number of folds, or a splitter such as GroupKFold."
         )
         findings.append(serious("groups_split", message))
+    if bootstrap and outcome.group is not None and count_groups(outcome) < _FEW_GROUPS:
+        message = f"With under {_FEW_GROUPS} groups, the intervals of the risks are too narrow."
+        findings.append(serious("few_groups", message))
     if coarse_ties:
         message = (
             "Different causes often share a time, so all tied events were taken to leave "

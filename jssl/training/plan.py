@@ -220,7 +220,7 @@ def plan_study(X: Any, y: Any, options: TrainingOptions) -> TrainingPlan:
     remarks += advice.about_covariates(values, schema) + [note("library", n) for n in adapted]
     findings = [*study.findings, *choice.findings, *remarks]
     findings += advice.unexplained(choice.warnings, findings)
-    findings += advice.about_design(outcome, folds, coarse_ties)
+    findings += advice.about_design(outcome, folds, coarse_ties, options.bootstrap)
     findings += advice.about_sample_size(outcome, schema)
     warnings = [*choice.warnings, *advice.briefly(remarks), *serious_messages(findings)]
     plan = TrainingPlan(

@@ -122,6 +122,10 @@ def test_a_splitter_that_splits_groups_is_a_serious_finding():
         "groups_split",
         "serious",
     )
+    few = jssl.JointSurvivalSuperLearner(36, bootstrap=20).plan(
+        COHORT.X, COHORT.y, np.arange(300) % 7
+    )
+    assert few.findings[0]["code"] == "few_groups"
     with pytest.raises(jssl.DataError, match=r"number of groups \(3\)"):
         fit(COHORT.X, COHORT.y, [Cox()], cv=5, groups=np.arange(300) % 3)
 
