@@ -98,7 +98,7 @@ class _TakeOver:
             DBOS.recover_workflows(dead)
 
 
-def _repeat(chore: Callable[[], None], seconds: float, stop: threading.Event) -> threading.Thread:
+def _repeat(chore: Callable[[], object], seconds: float, stop: threading.Event) -> threading.Thread:
     def loop() -> None:
         while not stop.is_set():
             try:

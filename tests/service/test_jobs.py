@@ -169,7 +169,7 @@ def test_finishing_twice_registers_one_version_and_after_cancelling_none(
     api, job, lifecycle, _ = queued
     model, artifact = library_fit(prostate_table, job["request"]).model_, io.BytesIO()
     write_artifact(model, artifact)
-    output = version_fields(job["id"], artifact.getvalue(), model, {})
+    output = {"fields": version_fields(job["id"], artifact.getvalue(), model, {}), "findings": []}
     if is_cancelled:
         ok(api.post(f"/v1/jobs/{job['id']}/cancel"))
     with ThreadPoolExecutor(2) as pool:
