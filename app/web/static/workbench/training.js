@@ -44,13 +44,7 @@ export function trainingForm({ cohort, draft, presets, signal }, study) {
     `${number(study.description.longest_horizon)} ${study.description.time_unit ?? ""}`.trim();
   if (cohort.isSimulated) settings.simulated = true;
 
-  const answers = new Map();
-  /** Remembers its answers, so that starting the training needs no second look at the cohort. */
-  async function check(request, asking) {
-    const key = JSON.stringify(request);
-    if (!answers.has(key)) answers.set(key, await post("/v1/trainings/check", request, asking));
-    return answers.get(key);
-  }
+  const check = checker();
 
   async function checked(asking) {
     const base = { cohort_id: cohort.id, ...study.fields, ...requestOf(settings) };
@@ -123,6 +117,25 @@ export function trainingForm({ cohort, draft, presets, signal }, study) {
   form.addEventListener("input", update);
   update();
   return form;
+}
+
+/**
+ * Checks one request at a time, since a wide cohort takes the service seconds even if the asker has
+ * left. It remembers the answers, so that starting the training needs no second look.
+ */
+function checker() {
+  const answers = new Map();
+  let previous = Promise.resolve();
+
+  async function check(request, asking) {
+    asking?.throwIfAborted();
+    const key = JSON.stringify(request);
+    if (!answers.has(key)) answers.set(key, await post("/v1/trainings/check", request));
+    return answers.get(key);
+  }
+
+  return (request, asking) =>
+    (previous = previous.catch(() => {}).then(() => check(request, asking)));
 }
 
 function requestOf(settings) {
