@@ -297,7 +297,7 @@ def test_markup_in_every_name_stays_text(visitor, admin):
         page.get_by_label("a threshold 1").get_by_label(label).fill(typed)
     page.get_by_label("Label of level No").fill("Never")
     visitor.press("Add a unit")
-    page.get_by_role("textbox", name="Unit").fill(MARKUP)
+    page.get_by_role("textbox", name="Unit", exact=True).fill(MARKUP)
     page.get_by_label("Factor").fill("0.5")
     visitor.press("Save")
     expect(page.get_by_text("Saved.")).to_be_visible()
@@ -312,6 +312,8 @@ def test_markup_in_every_name_stays_text(visitor, admin):
     risks = [percent(curve[0]) for curve in ok(reply)["predictions"][0]["risk"].values()]
     assert visitor.rows("Risk by time")[0][:3] == [MARKUP, *risks]
     expect(page.locator(".threshold")).to_contain_text(re.compile(f"{re.escape(MARKUP)}.*is 0.7%"))
+    both = f"about \\d+ have cause 1 first and about \\d+ have {re.escape(MARKUP)} first"
+    expect(page.locator(".headline")).to_contain_text(re.compile(both))
     expect(page.locator("main img, .simulated")).to_have_count(0)
 
 

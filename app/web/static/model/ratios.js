@@ -41,7 +41,7 @@ export async function coxTable(version, references, signal) {
     fields(first.filter((row) => row.is_reference && row.cause === first[0].cause).map(picker)),
     content.node,
     note(
-      "A plain Cox model of each cause’s hazard on the training cohort, whichever learners won. These are associations, not effects.",
+      "A plain Cox model of each cause’s hazard on the training cohort, whichever learners won. The line is at 1. These are associations, not effects.",
     ),
   ];
 }
@@ -81,7 +81,7 @@ function forest(version, cause, all) {
   const columns = [
     { title: "Term", cell: term },
     {
-      title: `From ${ratio(Math.exp(-reach))} to ${ratio(Math.exp(reach))}, on a log scale with a line at 1`,
+      title: `${ratio(Math.exp(-reach))} to ${ratio(Math.exp(reach))}, log scale`,
       cell: (row) => whisker(row, reach),
     },
     { title: "Hazard ratio, 95% interval", numeric: true, cell: figures },

@@ -12,7 +12,7 @@ export function reportSection(version, signal) {
   const save = (from, name) => () =>
     download(withReferences(from, references), `${version.model}-${version.version}-${name}`);
   const columns = [
-    { title: "Figure or table", cell: ({ title }) => title },
+    { title: "Figure or table", cell: ({ title }) => title.split(". ")[0].replace(/\.$/, "") },
     {
       title: "File",
       cell: ({ name }) => actionButton(name, save(address + path`/files/${name}`, name), "small"),

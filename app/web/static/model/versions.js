@@ -7,7 +7,7 @@ import { count, fixed, heading, moment, percent } from "../common/format.js";
 import { go, path } from "../common/navigation.js";
 import { badge, note } from "../common/parts.js";
 import { may } from "../common/session.js";
-import { pagedTable } from "../common/tables.js";
+import { breakable, pagedTable } from "../common/tables.js";
 import { causeLabel, timeLabel } from "../common/wording.js";
 import { pagePath, taskLink } from "./frame.js";
 import { reportOf } from "./metrics.js";
@@ -56,7 +56,7 @@ function figures(version) {
       `${causeLabel(version, cause)}, ${timeLabel(version, time)}: `,
       strong(`AUC ${auc === null ? "–" : fixed(3)(auc)}, IPA ${ipa === null ? "–" : percent(ipa)}`),
     );
-  return version.validation.figures.length ? version.validation.figures.map(line) : "–";
+  return version.validation.figures.length ? breakable(version.validation.figures.map(line)) : "–";
 }
 
 /** By the other version's number, from the newest paired comparison with each. */
