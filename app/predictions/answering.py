@@ -44,9 +44,10 @@ class Form(NamedTuple):
 async def answer(request: Request, form: Form) -> bytes:
     services: Services = request.app.state.services
     settings = services.settings
+    body = await body_unless_large(request, form.largest_body)
     version, model = await services.models.resolve(**request.path_params)
     content = None
-    if (body := await body_unless_large(request, form.largest_body)) is not None:
+    if body is not None:
         if len(body) <= LARGE_BYTES:
             question = read_question(body, form.query)
         else:

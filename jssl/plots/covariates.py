@@ -44,7 +44,7 @@ def plot_shape(shape: Shape, ax: Axes | None = None) -> Axes:
         ax.plot(x, risk, style, color=colour_of(index), label=plain(outcome), markersize=4)
     if is_factor:
         names = [plain(str(level)[:20]) for level in values]
-        slanted = {"rotation": 40, "ha": "right"} if sum(map(len, names)) > 20 else {}
+        slanted: Any = {"rotation": 40, "ha": "right"} if sum(map(len, names)) > 20 else {}
         ax.set_xticks(x, names if len(names) <= _MOST_LEVELS_NAMED else [], **slanted)
         ax.set_xlim(-0.5, len(values) - 0.5)
     elif len(values) == 2:
@@ -134,7 +134,7 @@ def plot_hazard_ratios(rows: Sequence[Mapping[str, Any]], ax: Axes | None = None
             np.array([row[key] or row["hazard_ratio"] for row in own])
             for key in ("hazard_ratio", "lower", "upper")
         )
-        style = {"color": colour_of(index), "label": plain(cause), "markersize": 4, "lw": 1}
+        style: Any = {"color": colour_of(index), "label": plain(cause), "markersize": 4, "lw": 1}
         ax.errorbar(ratio, y, xerr=[ratio - lower, upper - ratio], fmt="s", **style)
     ax.axvline(1, color=GREY, lw=1, zorder=0)
     names = [name if level is None else f"{name}: {level}" for name, level in terms]

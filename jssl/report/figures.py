@@ -51,7 +51,7 @@ def flow_chart(
     def box(lines: Sequence[str], x: float, y: float, **options: Any) -> Any:
         text = "\n".join(textwrap.fill(plain(line), 44, subsequent_indent="   ") for line in lines)
         frame = {"boxstyle": "round,pad=0.6", "facecolor": "white"}
-        place = {"ha": "center", "va": "center", "multialignment": "left"} | options
+        place: dict[str, Any] = {"ha": "center", "va": "center", "multialignment": "left"} | options
         return ax.annotate(text, place.pop("xy", (x, y)), (x, y), bbox=frame, **place)
 
     def arrow_from(above: Any) -> dict[str, Any]:

@@ -71,7 +71,7 @@ def _contrasts(
     covariates, x = sample.covariates, sample.values[:, column]
     covariate, name = covariates[column], covariates[column].name
 
-    def differences(points: Sequence[float] | Floats) -> Floats:
+    def differences(points: Sequence[float] | np.ndarray) -> Floats:
         rows = sample.values[[0] * len(points)]
         rows[:, column] = points
         matrix = terms.expand(rows)

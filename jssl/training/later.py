@@ -11,6 +11,7 @@ from jssl.covariates import Covariate
 from jssl.findings import Finding, note, serious
 from jssl.learners import NelsonAalen
 from jssl.outcome import Outcome
+from jssl.training.library import Library
 from jssl.training.plan import TrainingPlan
 
 # With fewer deaths, cross-validation cannot tell covariates from noise.
@@ -66,7 +67,7 @@ def _after(plan: TrainingPlan, rows: np.ndarray, cause: str) -> TrainingPlan:
         typical=float(np.median(first.time)),
     )
     sets = {name: (*names, when.name) for name, names in schema.sets.items()}
-    libraries = plan.libraries[terminal], plan.libraries[-1]
+    libraries: tuple[Library, ...] = plan.libraries[terminal], plan.libraries[-1]
     if status.sum() < _FEWEST_DEATHS:
         libraries = ({NelsonAalen.type: NelsonAalen()},) * 2
     return replace(

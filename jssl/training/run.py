@@ -67,8 +67,8 @@ def train(
         _record(plan),
         list(dict.fromkeys(warnings)),
         findings=merged([*plan.findings, *training.findings]),
-        flow=plan.study and dict(plan.study.flow),
-        sketch=plan.study and cohort_sketch(plan.values, plan.outcome, plan.schema),
+        flow=plan.study.flow if plan.study else None,
+        sketch=cohort_sketch(plan.values, plan.outcome, plan.schema) if plan.study else None,
     )
 
 
