@@ -5,7 +5,9 @@ from collections.abc import Callable, Sequence
 from jssl.evaluation.reports import Performance
 from jssl.findings import Finding, note, serious
 
-_CLEARLY_BELOW = -0.01  # cross-validation alone puts a model without covariates just under 0
+_CLEARLY_BELOW = (
+    -0.03
+)  # where covariates say nothing, cross-validation alone gives a little under 0
 _FAR_BELOW = -0.1
 _GROSS_RATIO, _TOLERATED_RATIO = 1.5, 1.2
 _GROSS_SLOPE, _TOLERATED_SLOPE = 0.5, 0.7

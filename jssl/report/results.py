@@ -41,8 +41,8 @@ def selection(say: Wording) -> Iterator[Part]:
             yield Table(
                 f"leaderboard-{number}"
                 + (f"-after-{model.causes.index(after) + 1}" if after else ""),
-                f"The best of {len(board):,} combinations{where}, by cross-validated loss. The "
-                "loss ranks them, and is not the model's performance.",
+                f"The leaderboard{where}: {len(rows)} of {len(board):,}, by cross-validated loss. "
+                "The loss ranks them, and is not the model's performance.",
                 ["Rank", *map(say.cause, board[0]["learners"]), "Loss"],
                 rows,
             )

@@ -130,12 +130,14 @@ def _pairs(columns: list[Column]) -> Iterator[_Guess]:
         by_stem.setdefault(stem(column.name), []).append(column)
     named_times = [c for c in columns if hints_at_time(c.name) and _could_be_a_time(c)]
     general = [c for c in named_times if not stem(c.name) or hints_at_death(c.name)]
+    general.sort(key=lambda c: (not hints_at_death(c.name), len(words_of(c.name))))
     for own_stem, family in sorted(by_stem.items(), key=lambda item: bool(item[0])):
         for flag in family:
             is_named_so = hints_at_outcome(flag.name)
-            if not (is_named_so or (own_stem and len(family) > 1)) or not _could_be_a_flag(flag):
+            kin = family if len(family) > 1 or not own_stem else _sharing_a_word(flag, named_times)
+            if not (is_named_so or (own_stem and kin)) or not _could_be_a_flag(flag):
                 continue
-            times = [{"time": c.name} for c in family if c is not flag and _could_be_a_time(c)]
+            times = [{"time": c.name} for c in kin if c is not flag and _could_be_a_time(c)]
             if is_named_so:
                 times = (
                     _split_times(flag, named_times)
@@ -149,6 +151,12 @@ def _pairs(columns: list[Column]) -> Iterator[_Guess]:
                     outcome = {**time, "status": flag.name, "censored": censored}
                     outcome |= _commonest_causes(flag, censored)
                     yield _Guess(f"{parts} with {flag.name}", outcome)
+
+
+def _sharing_a_word(flag: Column, times: list[Column]) -> list[Column]:
+    """`failure_years` for `kidney_failure`."""
+    words = {word for word in words_of(flag.name) if len(word) > 3 and not hints_at_time(word)}
+    return [column for column in times[:_MOST_TRIES] if words & set(words_of(column.name))]
 
 
 def _could_be_a_time(column: Column) -> bool:

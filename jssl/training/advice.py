@@ -8,6 +8,7 @@ import numpy as np
 
 from jssl.arrays import Floats
 from jssl.covariates import CovariateSchema
+from jssl.covariates.usable import LIKE_AN_IDENTIFIER
 from jssl.findings import Finding, note, serious
 from jssl.fitting.rank import independent_terms
 from jssl.outcome import Outcome
@@ -132,7 +133,11 @@ def _redundant(values: Floats, schema: CovariateSchema) -> list[str]:
 def unexplained(warnings: Sequence[str], findings: Sequence[Finding]) -> list[Finding]:
     """A note for each warning that no finding has, so that the findings alone tell everything."""
     told = " ".join(finding["message"] for finding in findings)
-    return [note("covariates", warning) for warning in warnings if warning not in told]
+    return [
+        note("covariates", warning)
+        for warning in warnings
+        if warning not in told and LIKE_AN_IDENTIFIER not in warning  # `identifier` names those
+    ]
 
 
 def briefly(findings: Sequence[Finding]) -> Iterator[str]:

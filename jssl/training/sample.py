@@ -15,8 +15,9 @@ from jssl.training.imputation import gap_indicator, typical_values
 from jssl.training.plan import TrainingPlan
 from jssl.training.risk_sets import log_rank_scores
 
-# Learners are offered the gaps whose patients fare differently by this many SDs. The rest is noise.
-_TELLING_GAP = 2.0
+# Learners are offered the gaps whose patients fare differently by this many SDs. The rest is noise,
+# unless so many events lie on either side that the learners can judge for themselves.
+_TELLING_GAP, _PLENTY_OF_EVENTS = 2.0, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +94,10 @@ class Sample:
         if not len(self.gap_columns) or not event.any():
             return {}
         first = len(self.typical)
-        scores = log_rank_scores(self.values[:, first:] > 0, time, event, self.outcome.entry)
-        telling = np.flatnonzero(scores > _TELLING_GAP).tolist()
+        gaps = self.values[:, first:] > 0
+        scores, events = log_rank_scores(gaps, time, event, self.outcome.entry), gaps[event].sum(0)
+        plenty = np.minimum(events, event.sum() - events) >= _PLENTY_OF_EVENTS
+        telling = np.flatnonzero((scores > _TELLING_GAP) | plenty).tolist()
         return {int(self.gap_columns[place]): first + place for place in telling}
 
 
