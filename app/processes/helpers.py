@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from app.processes.children import Child
 
 # Above what its imports take. Such a helper ends, to give its memory back, unless wanted again.
-_SWOLLEN_BYTES = 500 * 2**20
+_SWOLLEN_BYTES = 700 * 2**20
 _SWOLLEN_IDLE_SECONDS = 2
 # Most calls end sooner than another helper would start.
 _WAIT_FOR_BUSY_SECONDS = 0.5

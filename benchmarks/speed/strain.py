@@ -93,12 +93,13 @@ def million_patients() -> Iterator[Row]:
 
         with peak_of(memory) as found:
             request = training_request(api.upload(table), library="default", folds=5)
-            job = ok(api.post("/v1/trainings", json=request), 202)
+            job, queued = ok(api.post("/v1/trainings", json=request), 202), time.perf_counter()
             while not (job := api.job(job))["finished_at"]:
                 time.sleep(1)
+        seconds = time.perf_counter() - queued
         assert job["state"] == "succeeded", job["error"]
     work = "`default` on a million patients, from the upload on"
-    measured = f"{found[1] / 1e9:.2f} GB resident in all the service's processes"
+    measured = f"a job of {seconds:.0f} s; {found[1] / 1e9:.2f} GB in all the service's processes"
     yield Row(work, measured, "3 GB", found[1] <= 3e9)
 
 

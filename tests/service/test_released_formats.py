@@ -36,6 +36,8 @@ def test_a_released_database_and_its_files_still_work(new_site, record):
         assert job["result"] == {"model": "released", "version": len(expected["versions"]) + 1}
 
         for number, version in enumerate(expected["versions"], 1):
+            described = ok(api.get(f"/v1/models/released/versions/{number}"))
+            assert version.get("kept", {}).items() <= described.items()
             artifact = api.get(f"/v1/models/released/versions/{number}/artifact").content
             imported = ok(api.post("/v1/models/released/versions", files={"file": artifact}))
             for stored in (number, imported["version"]):

@@ -13,7 +13,7 @@ from contextlib import closing
 from pathlib import Path
 
 import jssl
-from jssl.datasets import simulate_prostate
+from jssl.datasets import simulate_kidney, simulate_prostate
 from tests.service.harness import Site, ok, training_request
 
 KEY = "a-key-for-the-fixture-only"
@@ -35,6 +35,21 @@ TRAININGS = [
     {"library": [{"type": "spline_cox", "n_intervals": 3}]},
     {"library": [{"type": "cox"}], "covariates": ["logPSA"], "bootstrap": 20},
 ]
+# Death after the first event, entry times, weights, gap indicators and small forests in refits.
+REGISTRY_TRAINING = {
+    "horizon": 5,
+    "outcome": simulate_kidney(1).outcome | {"delayed_entry": "entry"},
+    "weights": "weight",
+    "covariates": ["age", "egfr", "acr"],
+    "library": {
+        "kidney_failure": [{"type": "forest", "n_trees": 10, "min_leaf": 40}],
+        "death": [{"type": "ridge_cox"}],
+        "censoring": [{"type": "nelson_aalen"}],
+    },
+    "bootstrap": 20,
+    "validate": True,
+}
+PRESENTATION = {"times": [{"value": 5.0, "label": "5 years"}]}
 
 
 def predictions(api, version, question):
@@ -42,19 +57,35 @@ def predictions(api, version, question):
     return {name: ok(api.post(f"{path}/{name}", json=question))["predictions"] for name in OUTPUTS}
 
 
+def record(api, table, cohort, changes, times):
+    path = api.train(cohort, model="released", **changes)
+    names = list(ok(api.get(f"{path}/schema"))["properties"])
+    patients = json.loads(table[names].head(3).to_json(orient="records"))
+    question = {"patients": patients, "times": times}
+    return {"question": question, "answers": predictions(api, path.split("/")[-1], question)}
+
+
+def registry_table():
+    table = simulate_kidney(300).events_frame.round(2)
+    table.loc[(table.died == 0) & (table.index % 2 == 0), "acr"] = None
+    entry = (table.failure_years * (table.index % 3) / 4).round(3)
+    return table.assign(entry=entry, weight=1 + table.index % 2)
+
+
 def fill(site):
     table = simulate_prostate(150, competing=True).frame.round(2)
     table.loc[0, "logPSA"] = None
-    patients = json.loads(table.head(3).to_json(orient="records"))
     server = site.serve(admin_key=KEY)
     api = site.api(server, KEY)
-    cohort, versions = api.upload(table), []
-    for number, changes in enumerate(TRAININGS, 1):
-        names = ok(api.get(api.train(cohort, model="released", **changes) + "/schema"))[
-            "properties"
-        ]
-        question = {"patients": [{n: p[n] for n in names} for p in patients], "times": [0, 10, 36]}
-        versions.append({"question": question, "answers": predictions(api, number, question)})
+    cohort, registry = api.upload(table), registry_table()
+    versions = [record(api, table, cohort, changes, [0, 10, 36]) for changes in TRAININGS]
+    versions.append(record(api, registry, api.upload(registry), REGISTRY_TRAINING, [0, 2, 5]))
+    changed = ok(
+        api.patch("/v1/models/released/versions/latest", json={"presentation": PRESENTATION})
+    )
+    versions[-1]["kept"] = {
+        name: changed[name] for name in ("presentation", "findings", "validation")
+    }
     ok(api.put("/v1/models/released/aliases/champion", json={"version": 2}))
     server.popen.terminate()
     server.popen.wait()
