@@ -122,7 +122,9 @@ def _on(scale: Scale, x: Floats) -> Floats:
 
 
 def _quantiles(ordered: Floats, shares: Floats) -> Floats:
-    return ordered[np.rint(shares * (len(ordered) - 1)).astype(np.int64)]
+    """Halfway between two neighbours, so that a stored knot is no patient's own value."""
+    below = (shares * (len(ordered) - 1)).astype(np.int64)
+    return ordered[below] / 2 + ordered[np.minimum(below + 1, len(ordered) - 1)] / 2
 
 
 def _skewness(x: Floats) -> float:

@@ -90,7 +90,7 @@ def plot_explanation(
     if len(order) > _MOST_BARS:
         bars.append(("All others", own[order[_MOST_BARS:]].sum()))
     ax, points = prepared(ax, height=1.5 + 0.3 * len(bars)), [100 * bar[1] for bar in bars]
-    ax.barh(range(len(bars)), points, color=[COLOURS[each < 0] for each in points])
+    ax.barh(range(len(bars)), points, color=[COLOURS[int(each < 0)] for each in points])
     ax.set_yticks(range(len(bars)), [name for name, _ in bars])
     ax.axvline(0, color=GREY, lw=1)
     ax.invert_yaxis()

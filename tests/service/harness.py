@@ -39,10 +39,12 @@ atexit.register(HELPERS.close)
 
 def wait_until(condition, what, seconds=PATIENCE_SECONDS):
     """Returns the condition's first true value."""
-    deadline = time.monotonic() + seconds
+    began = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.03)
+        waited = time.monotonic() - began
+        assert waited < seconds, f"gave up waiting for {what}"
+        # Asking often would take the cores from the work that is waited for.
+        time.sleep(min(0.03 + waited / 10, 0.4))
     return value
 
 

@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
 import sqlalchemy as sa
+from sqlalchemy.orm import sessionmaker
 
 from app.auth import allowance, gate
 from tests.service.harness import ok, refused
@@ -53,12 +54,12 @@ def test_a_limited_admin_cannot_widen_their_reach(new_caller):
 
 def test_while_the_database_is_away_known_keys_work_until_they_expire(new_site, monkeypatch):
     site = new_site()
-    with site.api_in_this_process(site.create_keys()["admin"]) as api, site.database() as database:
+    with site.api_in_this_process(site.create_keys()["admin"]) as api:
         brief = {"name": "brief", "role": "predict", "expires_at": in_days(1)}
         signed = {"Authorization": f"Bearer {ok(api.post('/v1/keys', json=brief))['key']}"}
         ok(api.get("/v1/learners", headers=signed))
-        with database.write() as session:
-            session.execute(sa.text("ALTER TABLE api_keys RENAME TO away"))
+        gone = f"sqlite:///{site.folder / 'unmounted' / 'jssl.db'}"
+        monkeypatch.setattr(api.services.database, "read", sessionmaker(sa.create_engine(gone)))
         time.sleep(1)
         refused(api.get("/v1/learners", headers={"Authorization": "Bearer unknown"}), 503)
         ok(api.get("/v1/learners", headers=signed))
