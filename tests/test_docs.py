@@ -46,6 +46,8 @@ def test_the_readme_uploads_trains_and_predicts(tmp_path):
         )
     (risk,) = ok(reply)["predictions"][0]["risk"]["recurrence"]
     assert f"{risk:.1%}" in printed
+    (shown,) = blocks("README.md", "text")
+    assert float(re.search(r"\n36 +([\d.]+)%", shown)[1]) == pytest.approx(100 * risk, abs=0.5)
     library = run_python("README.md")["model"]
     assert library.predict(patient)[0] == pytest.approx(risk)
 

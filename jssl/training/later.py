@@ -69,7 +69,8 @@ def _after(plan: TrainingPlan, rows: np.ndarray, cause: str) -> TrainingPlan:
     sets = {name: (*names, when.name) for name, names in schema.sets.items()}
     libraries: tuple[Library, ...] = plan.libraries[terminal], plan.libraries[-1]
     if status.sum() < _FEWEST_DEATHS:
-        libraries = ({NelsonAalen.type: NelsonAalen()},) * 2
+        plain: Library = {NelsonAalen.type: NelsonAalen()}
+        libraries = plain, plain
     return replace(
         plan,
         schema=replace(schema, covariates=(*schema.covariates, when), sets=sets),
