@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 
 # A leaf needs about this many events, and is shrunk as if it had as many more at its old rate.
 PRIOR_EVENTS = 5
+# A split chooses among a share of the features. Where they outnumber the events, the best of so
+# many is mostly chance, and it chooses among a few.
+_USUAL_SHARE, _FEW_FEATURES = 0.7, 20
 
 
 def as_matrix(periods: Periods, kinds: list[str]) -> "xgboost.DMatrix":
@@ -34,8 +37,11 @@ def as_matrix(periods: Periods, kinds: list[str]) -> "xgboost.DMatrix":
 def new_booster(
     learning_rate: float, max_depth: int, seed: int, *matrices: "xgboost.DMatrix"
 ) -> "xgboost.Booster":
+    """The first matrix is the one to be fitted."""
     import xgboost
 
+    features, events = matrices[0].num_col(), matrices[0].get_label().sum()
+    share = min(_USUAL_SHARE, _FEW_FEATURES / features) if features > events else _USUAL_SHARE
     parameters = {
         "objective": "count:poisson",
         "tree_method": "hist",
@@ -44,7 +50,7 @@ def new_booster(
         "max_depth": max_depth,
         "min_child_weight": PRIOR_EVENTS,
         "reg_lambda": PRIOR_EVENTS,
-        "colsample_bynode": 0.7,
+        "colsample_bynode": share,
         "seed": seed % 2**31,
         "seed_per_iteration": True,
         "nthread": 1,
