@@ -3,21 +3,24 @@
     hazard_k = sum over learners l of w_kl * hazard_kl,    w_kl >= 0,    sum over l of w_kl = 1
 
 The weights of all transitions minimise the out-of-fold loss of `jssl.training.loss`, by SLSQP. This
-extends the super learner of van der Laan, Polley and Hubbard (2007) to the joint loss.
+extends the super learner of van der Laan, Polley and Hubbard (2007) to the joint loss. With more
+coefficients than patients, a penalty draws the weights together: see `evening_penalty`.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numba import float32
+from scipy.linalg import block_diag
 from scipy.optimize import minimize
 
 from jssl.arrays import Floats, Integers, Singles
 from jssl.compiled import kernel, reads
+from jssl.learners import NelsonAalen
 from jssl.training.cross_validation import FoldResult
 from jssl.training.grid import LossGrid
+from jssl.training.library import count_terms
 from jssl.training.loss import observed_states, total_weight
 from jssl.training.plan import TrainingPlan
 from jssl.training.selection import kept_jumps, kept_outcomes
@@ -25,6 +28,8 @@ from jssl.training.selection import kept_jumps, kept_outcomes
 # A learner with less weight is not worth refitting, storing and asking.
 _SMALLEST_WEIGHT = 0.005
 _CHUNK = 256
+# A squared distance of 1 from even weights costs the loss of this many patients.
+_EVENING_PATIENTS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,8 +92,22 @@ class HeldOutLoss:
         return loss, gradient
 
 
-def best_weights(loss: HeldOutLoss, winner: Floats) -> tuple[list[Floats], float]:
-    """Each transition's weights, and their loss, which is never above the discrete `winner`'s."""
+def evening_penalty(plan: TrainingPlan, set_name: str, learners: Sequence[Integers]) -> Floats:
+    """The matrix P of a penalty w'Pw, as a share of the loss; zero unless the set is very wide.
+
+    There, fits vary so much between folds that freely chosen weights do worse than equal ones.
+    Nelson-Aalen's weight stays free, so the data still say how far covariates help at all.
+    """
+    blocks, n_rows = [], len(plan.outcome)
+    for library, own in zip(plan.libraries, learners, strict=True):
+        is_evened = np.array([not isinstance(each, NelsonAalen) for each in library.values()])[own]
+        blocks.append(is_evened * (np.eye(len(own)) - is_evened[:, None] / max(is_evened.sum(), 1)))
+    is_wide = count_terms(plan.schema, set_name) > n_rows
+    return block_diag(*blocks) * is_wide * _EVENING_PATIENTS / n_rows
+
+
+def best_weights(loss: HeldOutLoss, winner: Floats, penalty: Floats) -> tuple[list[Floats], float]:
+    """Each transition's weights, and their loss. Loss plus penalty is never above `winner`'s."""
     transition = np.searchsorted(loss.splits, np.arange(len(winner)), side="right")
     membership = (transition == np.unique(transition)[:, None]).astype(float)
     winner_loss, _ = loss(winner)
@@ -97,7 +116,8 @@ def best_weights(loss: HeldOutLoss, winner: Floats) -> tuple[list[Floats], float
 
     def objective(weights: Floats) -> tuple[float, Floats]:
         value, gradient = loss(weights)
-        return value / unit, gradient / unit
+        pull = 100 * penalty @ weights
+        return value / unit + weights @ pull, gradient / unit + 2 * pull
 
     found = minimize(
         objective,
@@ -115,10 +135,9 @@ def best_weights(loss: HeldOutLoss, winner: Floats) -> tuple[list[Floats], float
     floor = np.minimum(_SMALLEST_WEIGHT, (membership * found).max(axis=1))[transition]
     weights = np.where(found >= floor, found, 0.0)
     weights /= (membership @ weights)[transition]
-    value, _ = loss(weights)
-    if not value < winner_loss or not math.isfinite(value):
-        weights, value = winner, winner_loss
-    return np.split(weights, loss.splits), value
+    if not objective(weights)[0] < objective(winner)[0]:  # also if it is not a number
+        weights = winner
+    return np.split(weights, loss.splits), loss(weights)[0]
 
 
 @kernel(

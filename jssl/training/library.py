@@ -18,9 +18,10 @@ _FOREIGN_PACKAGES = {"lifelines", "sksurv", "sklearn"}
 _DESIGNS = {"delayed_entry": ("entry times", "entry"), "weights": ("sampling weights", "weight")}
 
 
-def count_terms(schema: CovariateSchema) -> int:
-    """The coefficients of a regression with main effects."""
-    return sum(len(each.levels) - 1 if each.levels else 1 for each in schema.covariates)
+def count_terms(schema: CovariateSchema, set_name: str | None = None) -> int:
+    """The coefficients of a regression with main effects, on one set or on all covariates."""
+    terms = {each.name: len(each.levels) - 1 if each.levels else 1 for each in schema.covariates}
+    return sum(terms[name] for name in (terms if set_name is None else schema.sets[set_name]))
 
 
 def libraries_by_transition(

@@ -15,7 +15,7 @@ from jssl.records import HazardRatio, SetRecord
 from jssl.training.bootstrap import bootstrap
 from jssl.training.checkpoints import Checkpoints
 from jssl.training.cross_validation import FoldResult, run_fold
-from jssl.training.ensemble import HeldOutLoss, best_weights
+from jssl.training.ensemble import HeldOutLoss, best_weights, evening_penalty
 from jssl.training.grid import LossGrid
 from jssl.training.hazard_ratios import hazard_ratios
 from jssl.training.imputation import imputation_rule
@@ -135,7 +135,10 @@ class SetRun:
             return weights, None
         survivors = surviving_learners(self.plan, failures)
         winner = np.concatenate([own[kept] for own, kept in zip(weights, survivors, strict=True)])
-        found, loss = best_weights(HeldOutLoss(self.plan, self.grid, results, survivors), winner)
+        held_out = HeldOutLoss(self.plan, self.grid, results, survivors)
+        found, loss = best_weights(
+            held_out, winner, evening_penalty(self.plan, self.name, survivors)
+        )
         for own, kept, shares in zip(weights, survivors, found, strict=True):
             own[kept] = shares
         return weights, loss

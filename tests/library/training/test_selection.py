@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from joblib import parallel_config
 from sklearn.model_selection import GroupKFold, RepeatedStratifiedKFold
@@ -126,6 +127,20 @@ def test_the_ensemble_beats_its_best_tuple_on_new_patients():
         assert sum(weights.values()) == pytest.approx(1)
         assert min(weights.values()) > 0
     assert len(ensemble.weights_["cause_1"]) > 1
+
+
+def test_with_more_coefficients_than_patients_the_weights_are_drawn_together():
+    library = {"cox": Cox(covariates=["logPSA"]), "other": Cox(covariates=["ggtot"])}
+    noise = pd.DataFrame(np.random.default_rng(0).normal(size=(400, 400))).add_prefix("gene_")
+    sets = {"narrow": list(COHORT.X), "wide": [*COHORT.X, *noise]}
+    model = fit(COHORT.X.join(noise), COHORT.y, library, selection="ensemble", covariate_sets=sets)
+    # No learner sees the noise, so only the penalty tells the two sets apart.
+    gaps = {}
+    for name, fitted in zip(model.model_.schema.sets, model.model_.sets, strict=True):
+        weights = fitted.record["weights"]["censoring"]
+        gaps[name] = abs(weights.get("cox", 0) - weights.get("other", 0))
+        assert sum(weights.values()) == pytest.approx(1)
+    assert gaps["wide"] < 0.8 * gaps["narrow"]
 
 
 def test_the_ensemble_keeps_a_bounded_sample_of_held_out_hazards(monkeypatch):
