@@ -80,7 +80,7 @@ export async function cohortPage({ signal }, id) {
 /** A link from a version names a task. It is taken once, so that Back and reload keep later edits. */
 async function takeFromAddress(cohort, draft, signal) {
   const { task, model, version: ref, against } = query();
-  if (!Object.hasOwn(TASKS, task ?? "")) return;
+  if (!model || !Object.hasOwn(TASKS, task ?? "")) return;
   const version = await getVersion(model, ref, signal);
   const trained = version.provenance?.request;
   Object.assign(draft, { task, version: `${model}/${version.version}` });
