@@ -28,7 +28,9 @@ def covered(library: list, seed: int, is_case_cohort: bool) -> np.ndarray:
         is_case = (y.status > 0) & (y.time <= horizon)
         kept = is_case | (np.random.default_rng([seed, 1]).random(rows) < 1 / ONE_IN)
         X, y, weight = X[kept], y[kept], np.where(is_case, 1.0, ONE_IN)[kept]
-    by_transition = {"1": library, "2": library, "censoring": [NelsonAalen()]}
+    # Censoring depends on the covariates. With no learner for that, the joint loss can prefer a
+    # wrong model of a cause, which makes up for the error.
+    by_transition = {"1": library, "2": library, "censoring": [NelsonAalen(), Cox()]}
     model = jssl.JointSurvivalSuperLearner(
         horizon, by_transition, bootstrap=REFITS, random_state=seed, n_jobs=1
     ).fit(X, y, sample_weight=weight)
