@@ -42,7 +42,12 @@ def interval_seconds(rows: int, learner: str, refits: int, patients: int, times:
 
 
 def on_both(function: Callable[..., float], *arguments: object) -> tuple[float, float]:
-    return on_this_code(function, *arguments), on_first_release(function, *arguments)
+    """The best of three turns each, since a shared machine's speed drifts by the minute."""
+    turns = [
+        (on_this_code(function, *arguments), on_first_release(function, *arguments))
+        for _ in range(3)
+    ]
+    return tuple(np.min(turns, axis=0))
 
 
 def on_this_code(function: Callable[..., float], *arguments: object) -> float:
