@@ -117,7 +117,7 @@ def best_weights(loss: HeldOutLoss, winner: Floats, penalty: Floats) -> tuple[li
     def objective(weights: Floats) -> tuple[float, Floats]:
         value, gradient = loss(weights)
         pull = 100 * penalty @ weights
-        return value / unit + weights @ pull, gradient / unit + 2 * pull
+        return value / unit + float(weights @ pull), gradient / unit + 2 * pull
 
     found = minimize(
         objective,
