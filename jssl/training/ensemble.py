@@ -106,8 +106,11 @@ def evening_penalty(plan: TrainingPlan, set_name: str, learners: Sequence[Intege
     return block_diag(*blocks) * is_wide * _EVENING_PATIENTS / n_rows
 
 
-def best_weights(loss: HeldOutLoss, winner: Floats, penalty: Floats) -> tuple[list[Floats], float]:
+def best_weights(
+    loss: HeldOutLoss, winner: Floats, penalty: Floats | None = None
+) -> tuple[list[Floats], float]:
     """Each transition's weights, and their loss. Loss plus penalty is never above `winner`'s."""
+    matrix = np.zeros((len(winner), len(winner))) if penalty is None else penalty
     transition = np.searchsorted(loss.splits, np.arange(len(winner)), side="right")
     membership = (transition == np.unique(transition)[:, None]).astype(float)
     winner_loss, _ = loss(winner)
@@ -116,7 +119,7 @@ def best_weights(loss: HeldOutLoss, winner: Floats, penalty: Floats) -> tuple[li
 
     def objective(weights: Floats) -> tuple[float, Floats]:
         value, gradient = loss(weights)
-        pull = 100 * penalty @ weights
+        pull = 100 * matrix @ weights
         return value / unit + float(weights @ pull), gradient / unit + 2 * pull
 
     found = minimize(
