@@ -110,17 +110,19 @@ def best_weights(
     loss: HeldOutLoss, winner: Floats, penalty: Floats | None = None
 ) -> tuple[list[Floats], float]:
     """Each transition's weights, and their loss. Loss plus penalty is never above `winner`'s."""
-    matrix = np.zeros((len(winner), len(winner))) if penalty is None else penalty
+    matrix = np.zeros((len(winner), len(winner))) if penalty is None else 100 * penalty
     transition = np.searchsorted(loss.splits, np.arange(len(winner)), side="right")
     membership = (transition == np.unique(transition)[:, None]).astype(float)
     winner_loss, _ = loss(winner)
     # In percent of the winner's loss, the search is the same in any unit of time.
     unit = max(winner_loss, 1e-12) / 100
 
+    def penalized(value: float, weights: Floats) -> float:
+        return value / unit + float(weights @ (matrix @ weights))
+
     def objective(weights: Floats) -> tuple[float, Floats]:
         value, gradient = loss(weights)
-        pull = 100 * matrix @ weights
-        return value / unit + float(weights @ pull), gradient / unit + 2 * pull
+        return penalized(value, weights), gradient / unit + 2 * (matrix @ weights)
 
     found = minimize(
         objective,
@@ -138,9 +140,10 @@ def best_weights(
     floor = np.minimum(_SMALLEST_WEIGHT, (membership * found).max(axis=1))[transition]
     weights = np.where(found >= floor, found, 0.0)
     weights /= (membership @ weights)[transition]
-    if not objective(weights)[0] < objective(winner)[0]:  # also if it is not a number
-        weights = winner
-    return np.split(weights, loss.splits), loss(weights)[0]
+    value, _ = loss(weights)
+    if not penalized(value, weights) < penalized(winner_loss, winner):  # also if it is not a number
+        weights, value = winner, winner_loss
+    return np.split(weights, loss.splits), value
 
 
 @kernel(
